@@ -1,0 +1,1 @@
+"""Hypergraphs, and the files and objects that they come from."""

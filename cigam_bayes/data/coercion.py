@@ -1,0 +1,10 @@
+"""Whatever a user passes as a network, as a Hypergraph."""
+
+from typing import Any
+
+from cigam_bayes.data.hypergraph import Hypergraph
+
+
+def as_hypergraph(source: Any) -> Hypergraph:
+    """A Hypergraph as it is, or one built from a list of edges."""
+    return source if isinstance(source, Hypergraph) else Hypergraph(source)

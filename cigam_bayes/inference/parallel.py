@@ -1,0 +1,161 @@
+"""Running chains and other independent tasks: on local threads, or on the user's executor."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing
+from functools import partial
+from typing import Any, TypeVar
+
+from tqdm import tqdm
+
+from cigam_bayes.errors import InputError
+from cigam_bayes.inference.draws import Draws, Settings, join_chains
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.2
+
+
+class Stopped(Exception):
+    """Ends a chain whose result is no longer wanted."""
+
+
+class Monitor:
+    """A running chain's line to the caller: progress goes out, a request to stop comes in."""
+
+    def __init__(self, stop: threading.Event | None = None) -> None:
+        self._stop = stop
+        self.iterations = 0
+
+    def reached(self, iterations: int) -> None:
+        """Report the iterations done so far, warm-up included. Call it a few times a second."""
+        self.iterations = iterations
+        if self._stop is not None and self._stop.is_set():
+            raise Stopped
+
+
+def run_chains(
+    run_chain: Callable[[int, Monitor], Draws],
+    settings: Settings,
+    *,
+    progress: bool = False,
+    executor: Any = None,
+) -> Draws:
+    """Call `run_chain(chain, monitor)` for every chain, and join the results.
+
+    It must be picklable, release the GIL while it works, and draw only from the chain's stream.
+    """
+    chains = range(settings.chains)
+    if executor is not None:
+        task = partial(_run_unwatched, run_chain)
+        label = "Chains" if progress else None
+        return join_chains(map_tasks(task, chains, executor=executor, label=label))
+
+    stop = threading.Event()
+    monitors = [Monitor(stop) for _ in chains]
+    total = settings.chains * (settings.warmup + settings.draws)
+    with (
+        progress_bar("Sampling" if progress else None, total) as bar,
+        ThreadPoolExecutor(min(settings.chains, _usable_cores())) as pool,
+    ):
+
+        def show_progress() -> None:
+            bar.update(sum(monitor.iterations for monitor in monitors) - bar.n)
+
+        try:
+            futures = [pool.submit(run_chain, chain, monitors[chain]) for chain in chains]
+            with closing(_as_completed(futures, show_progress)) as finished:
+                results = {chain: future.result() for chain, future in finished}
+        finally:
+            stop.set()
+        bar.update(total - bar.n)
+    return join_chains([results[chain] for chain in chains])
+
+
+def map_tasks(
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    *,
+    executor: Any = None,
+    label: str | None = None,
+) -> list[Result]:
+    """`task` of every item, in order. A `label` shows a progress bar."""
+    results = dict(finished_tasks(task, items, executor=executor, label=label))
+    return [results[index] for index in range(len(items))]
+
+
+def finished_tasks(
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    *,
+    executor: Any = None,
+    label: str | None = None,
+) -> Iterator[tuple[int, Result]]:
+    """Each item's index and result, as it finishes: here and in turn without an executor."""
+    pool = None if executor is None else as_executor(executor)
+    with progress_bar(label, len(items)) as bar:
+        if pool is None:
+            for index, item in enumerate(items):
+                yield index, task(item)
+                bar.update()
+            return
+        with closing(_as_completed([pool.submit(task, item) for item in items])) as finished:
+            for index, future in finished:
+                yield index, future.result()
+                bar.update()
+
+
+def as_executor(executor: Any) -> Executor:
+    """An executor as it is, or the one that a Dask client offers."""
+    if hasattr(executor, "get_executor"):
+        return executor.get_executor(pure=False)
+    if not callable(getattr(executor, "submit", None)):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}."
+        )
+    return executor
+
+
+def progress_bar(label: str | None, total: int) -> tqdm:
+    """A one-line text bar, hidden without a label. Text needs no widget to work in Jupyter."""
+    # Jupyter paints standard error red, and a log file should not get ten lines a second.
+    in_notebook = "ipykernel" in sys.modules
+    watched = in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+    return tqdm(
+        desc=label,
+        total=total,
+        disable=label is None,
+        file=sys.stdout if in_notebook else sys.stderr,
+        mininterval=_POLL_SECONDS if watched else 10,
+        ncols=80,
+    )
+
+
+def _as_completed(
+    futures: Sequence[Future[Result]], while_waiting: Callable[[], None] = lambda: None
+) -> Generator[tuple[int, Future[Result]], None, None]:
+    # Short waits, so that Ctrl-C is heard on every platform. Leaving early cancels the rest.
+    pending = {future: index for index, future in enumerate(futures)}
+    try:
+        while pending:
+            done, _ = wait(pending, timeout=_POLL_SECONDS, return_when=FIRST_COMPLETED)
+            while_waiting()
+            for future in done:
+                yield pending.pop(future), future
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _run_unwatched(run_chain: Callable[[int, Monitor], Draws], chain: int) -> Draws:
+    return run_chain(chain, Monitor())
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

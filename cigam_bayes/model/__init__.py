@@ -1,0 +1,1 @@
+"""The maths of CIGAM: pure NumPy, no input or output."""

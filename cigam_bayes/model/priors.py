@@ -1,0 +1,103 @@
+"""Priors on λ, c and the feature weights."""
+
+import math
+from dataclasses import dataclass, field
+
+from cigam_bayes.errors import InputError, check_number
+
+
+class _Positive:
+    """A distribution whose parameters are all positive numbers."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            number = check_number(f"The {name} of {type(self).__name__}", value, above=0)
+            object.__setattr__(self, name, number)
+
+
+@dataclass(frozen=True)
+class Flat:
+    """A constant density."""
+
+
+@dataclass(frozen=True)
+class Gamma(_Positive):
+    """Density ∝ λ^(shape − 1) e^(−rate λ)."""
+
+    shape: float
+    rate: float
+
+
+@dataclass(frozen=True)
+class Pareto(_Positive):
+    """Density ∝ c^−(shape + 1) above `minimum`. The paper's penalty c^−α has shape α − 1."""
+
+    minimum: float = 1.0
+    shape: float = 2.0
+
+
+@dataclass(frozen=True)
+class Exponential(_Positive):
+    """Density ∝ e^(−rate c0), where c0 = c − 1."""
+
+    rate: float
+
+
+@dataclass(frozen=True)
+class Normal(_Positive):
+    """A normal density with mean zero."""
+
+    sd: float
+
+
+@dataclass(frozen=True)
+class PriorTerms:
+    """Every prior as the coefficients of one log density, which is all that inference needs.
+
+    lam_power · log λ − lam_rate · λ − Σ (c_power · log c + c_rate · (c − 1)),   c > c_minimum
+    """
+
+    lam_power: float
+    lam_rate: float
+    c_power: float
+    c_rate: float
+    c_minimum: float
+    weight_sd: float
+
+    @property
+    def log_c_minimum(self) -> float:
+        return math.log(self.c_minimum)
+
+
+@dataclass(frozen=True)
+class Priors:
+    """The priors of a model: on λ, on every layer's c, and on feature weights and intercept.
+
+    >>> priors = Priors(lam=Gamma(1, 2), c=Exponential(100))
+    """
+
+    lam: Gamma | Flat = field(default=Gamma(2, 2))
+    c: Pareto | Exponential | Flat = field(default=Pareto(1, 2))
+    weights: Normal = field(default=Normal(2.5))
+
+    def __post_init__(self) -> None:
+        allowed = {"lam": (Gamma, Flat), "c": (Pareto, Exponential, Flat), "weights": (Normal,)}
+        for name, kinds in allowed.items():
+            if not isinstance(getattr(self, name), kinds):
+                choices = " or ".join(f"cb.{kind.__name__}(...)" for kind in kinds)
+                raise InputError(
+                    f"The prior on {name} cannot be {getattr(self, name)!r}. Use {choices}."
+                )
+
+
+def prior_terms(priors: Priors) -> PriorTerms:
+    """The coefficients that stand for these priors."""
+    lam, c = priors.lam, priors.c
+    return PriorTerms(
+        lam_power=lam.shape - 1 if isinstance(lam, Gamma) else 0.0,
+        lam_rate=lam.rate if isinstance(lam, Gamma) else 0.0,
+        c_power=c.shape + 1 if isinstance(c, Pareto) else 0.0,
+        c_rate=c.rate if isinstance(c, Exponential) else 0.0,
+        c_minimum=max(c.minimum, 1.0) if isinstance(c, Pareto) else 1.0,
+        weight_sd=priors.weights.sd,
+    )
