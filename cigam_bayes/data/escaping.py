@@ -1,0 +1,33 @@
+"""Keeping text as text: in a spreadsheet's cell, and in a notebook's HTML."""
+
+import re
+from collections.abc import Iterable
+from html import escape
+
+# A sign in front of a plain number is harmless. Text that already starts with apostrophes gains
+# one more, so that the escape can always be undone.
+_FORMULA = re.compile(r"'*(?![+-][0-9]+(\.[0-9]+)?\Z)( *[=+\-@]|[\t\r\n])")
+
+
+def escape_cell(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unescape_cell(text: str) -> str:
+    """Undo `escape_cell`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def summary_html(title: str, rows: Iterable[tuple[str, object]]) -> str:
+    """A titled table of names and values for `_repr_html_`, with everything escaped."""
+    cell = 'style="text-align:left;vertical-align:top"'
+    body = "".join(
+        f"<tr><th {cell}>{escape(name)}</th><td {cell}>{escape(str(value))}</td></tr>"
+        for name, value in rows
+    )
+    # The classes stop Jupyter from typesetting a label such as $x_1$.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"<strong>{escape(title)}</strong><table>{body}</table></div>"
+    )
