@@ -1,0 +1,28 @@
+"""The law of the ranks: an exponential of rate λ truncated to [0, 1], and uniform at λ = 0."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import exprel
+
+from cigam_bayes.arrays import FloatArray
+
+
+def log_density(r: FloatArray, lam: float) -> FloatArray:
+    """The log density at each rank."""
+    return -lam * r - np.log(exprel(-lam))
+
+
+def log_mass(low: float, high: FloatArray, lam: float) -> FloatArray:
+    """The log chance of a rank between `low` and each `high`; −inf where `high` is not above."""
+    width = np.maximum(high - low, 0)
+    with np.errstate(divide="ignore"):
+        return -lam * low + np.log(width * exprel(-lam * width) / exprel(-lam))
+
+
+def rank_below(share: ArrayLike, lam: float) -> FloatArray:
+    """The rank below which this share of the nodes lie, for shares in [0, 1)."""
+    share = np.asarray(share, dtype=float)
+    # Below this rate the law is uniform to double precision.
+    if lam < 1e-16:
+        return share
+    return np.minimum(-np.log1p(share * np.expm1(-lam)) / lam, 1)

@@ -1,0 +1,103 @@
+"""A model with a value for every parameter: what simulations and expectations start from."""
+
+from collections.abc import Hashable, Iterable, Sequence, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.arrays import FloatArray
+from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.data.ranks import align_ranks
+from cigam_bayes.errors import InputError, check_count, check_number, name_some
+from cigam_bayes.model.specification import (
+    PAPER_ZETA,
+    Design,
+    Specification,
+    checked_log_c,
+    settle,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Checked parameter values. Without `r`, the ranks follow their law at the rate `lam`."""
+
+    design: Design
+    log_c: FloatArray  # (layer,)
+    zeta: FloatArray  # (size,)
+    lam: float  # NaN where the ranks are given and λ is not
+    labels: Sequence[Hashable]
+    r: FloatArray | None  # (node,)
+
+
+def scenario_for(
+    model: Specification, n: Any, c: Any, log_c: Any, lam: Any, ranks: Any, zeta: Any
+) -> Scenario:
+    """Check the user's arguments, and settle the sizes and ζ."""
+    if n is not None:
+        n = check_count("n", n, 2)
+    if ranks is not None:
+        labels, r = _labelled_ranks(ranks)
+        if n is not None and n != len(labels):
+            raise InputError(f"n is {n:,}, but there are {len(labels):,} ranks. Leave n out.")
+    elif n is None or lam is None:
+        raise InputError("Give n and lam, so that ranks can be drawn, or fix them with ranks=.")
+    else:
+        labels, r = range(n), None
+
+    if zeta is None:
+        zeta = model.zeta
+    if isinstance(zeta, str) and zeta == "auto":
+        zeta = PAPER_ZETA
+    design = settle(model, len(labels), zeta, default_sizes=[2])
+    if design.zeta is None:
+        raise InputError(
+            "This model learns zeta, so it has no value to use here. "
+            "Pass zeta=, as a number or a mapping from size to number."
+        )
+    rate = np.nan if lam is None else checked_lam(lam)
+    return Scenario(design, checked_log_c(model.n_layers, c, log_c), design.zeta, rate, labels, r)
+
+
+def checked_lam(lam: Any) -> float:
+    """λ as a float. Zero, where an estimate may end up, means uniform ranks."""
+    rate = check_number("lam", lam)
+    if rate < 0:
+        raise InputError(f"lam must be 0 or more, not {lam!r}.")
+    return rate
+
+
+def generator_for(seed: int | np.random.Generator | None) -> np.random.Generator:
+    """The user's generator, or a new one from their seed."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(check_count("seed", seed, 0))
+
+
+def edgeless(labels: Sequence[Hashable]) -> Hypergraph:
+    """These nodes, with no edge."""
+    none = np.zeros(0, dtype=np.int64)
+    return Hypergraph._from_clean(none, none, labels)
+
+
+def _labelled_ranks(ranks: Any) -> tuple[Sequence[Hashable], FloatArray]:
+    if not hasattr(ranks, "items"):
+        listed = isinstance(ranks, Iterable) and not isinstance(ranks, str | bytes | Set)
+        if not listed or getattr(ranks, "ndim", 1) != 1:
+            raise InputError(
+                "ranks must be a mapping or Series by label, or a flat sequence with one rank "
+                f"for each node, not this {type(ranks).__name__}."
+            )
+        ranks = pd.Series(list(ranks))
+    if isinstance(ranks, pd.Series | pd.DataFrame):
+        if ranks.index.has_duplicates:
+            repeated = ranks.index[ranks.index.duplicated()].unique()
+            raise InputError(f"ranks names {name_some(repeated)} more than once. Keep one each.")
+        labels = ranks.index.tolist()
+    else:
+        labels = list(ranks)
+    if len(labels) < 2:
+        raise InputError(f"An edge needs two nodes, and ranks has {len(labels)}. Give more ranks.")
+    return labels, align_ranks(edgeless(labels), ranks)
