@@ -1,25 +1,13 @@
-"""Bayesian core-periphery ranking for networks and hypergraphs."""
+"""Bayesian core-periphery ranking for networks and hypergraphs.
 
-from cigam_bayes import examples
-from cigam_bayes.data.hypergraph import Hypergraph
-from cigam_bayes.data.ranks import scale_ranks
-from cigam_bayes.errors import DiagnosticWarning, EngineError, InputError, InputWarning
-from cigam_bayes.model.priors import Exponential, Flat, Gamma, Normal, Pareto, Priors
+>>> import cigam_bayes as cb
+>>> fit = cb.CIGAM().sample(cb.examples.les_miserables())  # doctest: +SKIP
+>>> fit.ranking()  # doctest: +SKIP
+"""
+
+import lazy_loader
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "DiagnosticWarning",
-    "EngineError",
-    "Exponential",
-    "Flat",
-    "Gamma",
-    "Hypergraph",
-    "InputError",
-    "InputWarning",
-    "Normal",
-    "Pareto",
-    "Priors",
-    "examples",
-    "scale_ranks",
-]
+# The public names are listed in __init__.pyi, and each is imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

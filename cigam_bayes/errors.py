@@ -17,6 +17,10 @@ class InputWarning(UserWarning):
     """The input was usable, but may not mean what its author intended."""
 
 
+class EngineWarning(UserWarning):
+    """An installed CmdStan could not be used, so the embedded engine ran."""
+
+
 class DiagnosticWarning(UserWarning):
     """A result was computed, but should not be trusted as it stands."""
 

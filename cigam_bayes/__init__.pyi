@@ -1,0 +1,31 @@
+from . import baselines as baselines
+from . import examples as examples
+from .cigam import CIGAM as CIGAM
+from .cigam import load as load
+from .comparison import compare as compare
+from .core_check import check_core as check_core
+from .data.centralities import structural_features as structural_features
+from .data.hypergraph import Hypergraph as Hypergraph
+from .data.node_tables import read_features as read_features
+from .data.ranks import read_ranks as read_ranks
+from .data.ranks import scale_ranks as scale_ranks
+from .data.reading import read as read
+from .data.writing import write as write
+from .errors import DiagnosticWarning as DiagnosticWarning
+from .errors import EngineError as EngineError
+from .errors import EngineWarning as EngineWarning
+from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
+from .model.priors import Exponential as Exponential
+from .model.priors import Flat as Flat
+from .model.priors import Gamma as Gamma
+from .model.priors import Normal as Normal
+from .model.priors import Pareto as Pareto
+from .model.priors import Priors as Priors
+from .results.core import empirical_core as empirical_core
+from .results.core_theory import core_threshold as core_threshold
+from .results.estimate import Estimate as Estimate
+from .results.fit import Fit as Fit
+from .selection import select_layers as select_layers
+
+__version__: str

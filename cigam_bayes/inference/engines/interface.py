@@ -1,0 +1,51 @@
+"""What an engine is given and what it returns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Protocol
+
+from cigam_bayes.arrays import FloatArray
+
+# Stan's per-draw statistics, and the names that ArviZ looks for.
+STATISTICS = {
+    "lp__": "lp",
+    "accept_stat__": "acceptance_rate",
+    "stepsize__": "step_size",
+    "treedepth__": "tree_depth",
+    "n_leapfrog__": "n_steps",
+    "divergent__": "diverging",
+    "energy__": "energy",
+}
+PROGRESS_EVERY = 10  # iterations
+
+
+@dataclass(frozen=True)
+class ChainJob:
+    """One chain of NUTS."""
+
+    data: dict[str, Any]
+    inits: dict[str, Any]  # on the constrained scale
+    outputs: tuple[str, ...]  # the variables to bring back
+    seed: int
+    warmup: int
+    draws: int
+    target_accept: float
+    max_treedepth: int
+    metric: str
+
+
+class Engine(Protocol):
+    name: ClassVar[str]
+
+    def build(self, program: Path) -> Path:
+        """Make a `.stan` file ready to run on this machine, and return what `sample` takes."""
+
+    def sample(self, built: Path, job: ChainJob) -> dict[str, FloatArray]:
+        """The job's outputs and `STATISTICS`, draws first. Prints Stan's console output."""
+
+
+def program_path(name: str) -> Path:
+    """A Stan program: inside the package when installed, beside it in a checkout."""
+    package = Path(__file__).resolve().parents[2]
+    folder = package / "stan" if (package / "stan").is_dir() else package.parent / "stan"
+    return folder / f"{name}.stan"

@@ -1,0 +1,75 @@
+"""The data blocks of the Stan programs."""
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.data.cleaning import offsets_of
+from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.model.counting import log_led_counts
+from cigam_bayes.model.specification import Design
+from cigam_bayes.model.tables import Tables
+
+# Counts and c are doubles in Stan, which end at e^709. This leaves room to sum and to explore.
+LARGEST_LOG = 600.0
+_LOG_ZERO = -1e30  # stands for log 0, which JSON cannot carry
+
+
+def group_edges(graph: Hypergraph, design: Design) -> IntArray:
+    """The number of edges in each group of sizes that share a ζ."""
+    if design.pools_sizes:
+        return np.array([graph.n_edges])
+    return graph.size_counts.reindex(design.sizes, fill_value=0).to_numpy()
+
+
+def model_data(graph: Hypergraph, design: Design) -> dict[str, Any]:
+    """What stan/data/model.stan declares."""
+    edges, prior = group_edges(graph, design), design.prior
+    n_learned = len(edges) if design.learns_zeta else 0
+    return {
+        "n": design.n_nodes,
+        "n_groups": len(edges),
+        "n_learned": n_learned,
+        "group_edges": edges.astype(float),
+        "fixed_zeta": np.empty(0) if design.zeta is None else design.zeta[: len(edges)],
+        "depth_prior_mean": design.depth_prior_mean[:n_learned],
+        "lam_power": prior.lam_power,
+        "lam_rate": prior.lam_rate,
+        "c_power": prior.c_power,
+        "c_rate": prior.c_rate,
+        "c0_minimum": prior.c_minimum - 1,
+    }
+
+
+def table_data(tables: Tables, r: FloatArray, design: Design) -> dict[str, Any]:
+    """The tables, as the known-rank program takes them."""
+    return {
+        "rank_sum": float(r.sum()),
+        "n_layers": design.n_layers,
+        "n_rows": len(tables.r),
+        "group": tables.size_index + 1,
+        "layer": tables.layer + 1,
+        "top_rank": tables.r,
+        "hits": tables.hits.astype(float),
+        "log_misses": np.maximum(tables.log_misses, _LOG_ZERO),
+    }
+
+
+def edge_data(graph: Hypergraph, design: Design) -> dict[str, Any]:
+    """What stan/data/edges.stan declares."""
+    by_size = log_led_counts(np.arange(design.n_nodes, 0, -1), 1, design.sizes)
+    log_trials = np.array([reduce(np.logaddexp, by_size)] if design.pools_sizes else list(by_size))
+    sizes, blocks = zip(*graph._blocks(), strict=True)
+    groups = np.searchsorted(design.sizes, sizes) * (not design.pools_sizes)
+    return {
+        "log_trials": np.maximum(log_trials, _LOG_ZERO),
+        "past_doubles": (log_trials[:, 0] > LARGEST_LOG).astype(int),
+        "n_blocks": len(blocks),
+        "block_group": groups + 1,
+        "block_size": np.array(sizes),
+        "block_count": np.array([len(block) for block in blocks]),
+        "block_start": offsets_of(np.array([block.size for block in blocks])) + 1,
+        "members": np.concatenate([block.T.ravel() for block in blocks]) + 1,
+    }

@@ -1,0 +1,105 @@
+"""A fit as labelled xarray data sets, and as the object that the installed ArviZ takes."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from cigam_bayes.results.description import provenance
+from cigam_bayes.results.display import label_text
+from cigam_bayes.results.parameters import AXES, axis_labels, derived_variables, sampled_variables
+
+if TYPE_CHECKING:
+    from cigam_bayes.results.fit import Fit
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def inference_data(fit: Fit) -> Any:
+    """An `InferenceData` under ArviZ 0.x, a `DataTree` under 1.x."""
+    groups = data_sets(fit)
+    posterior = groups["posterior"]
+    if "rank_draw" in posterior.dims:
+        # ArviZ wants one draw axis, so every variable is also offered at the ranks' draws.
+        ranks = posterior["r"].rename(rank_draw="draw")
+        others = posterior.drop_dims("rank_draw").sel(draw=ranks["draw"])
+        groups["thinned_posterior"] = others.assign(r=ranks)
+    if version("arviz").startswith("0."):
+        import arviz as az
+
+        return az.InferenceData(**groups)
+    return xr.DataTree.from_dict(groups)
+
+
+def data_sets(fit: Fit) -> dict[str, xr.Dataset]:
+    """The posterior, the sampler's statistics and any ranks or features given, by ArviZ group."""
+    draws = fit._draws
+    n_chains, n_draws = draws.lam.shape
+    coords = {axis: coordinate(labels) for axis, labels in axis_labels(fit).items()}
+    coords |= {
+        "chain": np.arange(n_chains),
+        "draw": np.arange(n_draws),
+        "rank_draw": np.arange(0, n_draws, draws.rank_thinning),
+        "node": coordinate(fit.graph.nodes),
+    }
+
+    def data_set(variables: dict[str, tuple[tuple[str, ...], np.ndarray]]) -> xr.Dataset:
+        used = {axis: coords[axis] for axes, _ in variables.values() for axis in axes}
+        attrs = {"inference_library": "cigam_bayes", **provenance(fit)}
+        protected = {name: (axes, _read_only(values)) for name, (axes, values) in variables.items()}
+        return xr.Dataset(protected, used, attrs)
+
+    posterior = {
+        name: (("chain", "draw", AXES[name]) if name in AXES else ("chain", "draw"), values)
+        for name, values in (derived_variables(draws.log_c) | sampled_variables(fit)).items()
+    }
+    if draws.r is not None:
+        draw_axis = "draw" if draws.rank_thinning == 1 else "rank_draw"
+        posterior["r"] = ("chain", draw_axis, "node"), draws.r
+    groups = {"posterior": data_set(posterior)}
+    if draws.stats:
+        stats = {name: (("chain", "draw"), values) for name, values in draws.stats.items()}
+        groups["sample_stats"] = data_set({**stats})
+    if fit._ranks is not None:
+        groups["constant_data"] = data_set({"r": (("node",), fit._ranks)})
+    if fit._features is not None:
+        features = fit._features
+        groups["constant_data"] = data_set(
+            {
+                "features": (("node", "feature"), features.values),
+                "feature_mean": (("feature",), features.mean),
+                "feature_scale": (("feature",), features.scale),
+            }
+        )
+    return groups
+
+
+def coordinate(labels: Sequence[Hashable]) -> np.ndarray:
+    """Labels that ArviZ can select by and netCDF can hold.
+
+    Labels that are all integers, all floats or all text stay as they are. Others become distinct
+    texts: `(1, 2)` becomes "(1, 2)", and `1` beside `"1"` becomes "1" beside "'1'".
+    """
+    kinds = {type(label) for label in labels}
+    if kinds in ({int}, {float}) and (numbers := np.array(labels)).dtype == kinds.copy().pop():
+        return numbers
+    texts = [str(label) for label in labels]
+    texts = [label_text(text) if _UNSTORABLE.search(text) else text for text in texts]
+    for rewrite in (lambda i: repr(labels[i]), lambda i: f"{texts[i]} #{i}"):
+        counts = Counter(texts)
+        if len(counts) < len(texts):
+            texts = [rewrite(i) if counts[text] > 1 else text for i, text in enumerate(texts)]
+    return np.array(texts, dtype=object)
+
+
+def _read_only(values: np.ndarray) -> np.ndarray:
+    # The data sets share the fit's memory, so they must not be a way to change it.
+    view = values.view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,87 @@
+"""A fit's parameters other than the ranks: their names, draws and summary table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.arrays import FloatArray
+from cigam_bayes.results.convergence import convergence, ess_of_mean, sorted_quantile
+
+if TYPE_CHECKING:
+    from cigam_bayes.results.fit import Fit
+
+# The axis that each variable has after chain and draw.
+AXES = {
+    "c": "layer",
+    "c0": "layer",
+    "log_c": "layer",
+    "zeta": "size",
+    "weights": "feature",
+    "r": "node",
+}
+
+
+def sampled_variables(fit: Fit) -> dict[str, FloatArray]:
+    """The draws of every parameter that was sampled, the ranks apart."""
+    names = ("log_c", "lam", "zeta", "weights", "intercept")
+    return {name: values for name in names if (values := getattr(fit._draws, name)) is not None}
+
+
+def derived_variables(log_c: FloatArray) -> dict[str, FloatArray]:
+    """c and c0 = c − 1, which are infinite where log c passes 709."""
+    with np.errstate(over="ignore"):
+        return {"c": np.exp(log_c), "c0": np.expm1(log_c)}
+
+
+def axis_labels(fit: Fit) -> dict[str, list]:
+    """The labels along each axis but the nodes'. Layers count from 1, the innermost."""
+    return {
+        "layer": list(range(1, fit._design.n_layers + 1)),
+        "size": fit._design.sizes.tolist(),
+        "feature": [] if fit._features is None else list(fit._features.names),
+    }
+
+
+def side_by_side(fit: Fit, variables: dict[str, FloatArray]) -> tuple[list[str], FloatArray]:
+    """Names such as `log_c[1]`, and the variables as one (chain, draw, quantity) array."""
+    labels = axis_labels(fit)
+    names: list[str] = []
+    for name in variables:
+        names += [f"{name}[{label}]" for label in labels[AXES[name]]] if name in AXES else [name]
+    return names, np.concatenate([np.atleast_3d(values) for values in variables.values()], axis=2)
+
+
+def parameter_summary(fit: Fit, tail: float) -> pd.DataFrame:
+    """One row for c, log c, λ, each learned ζ and each feature weight."""
+    log_c = fit._draws.log_c
+    logs = summary_table(*side_by_side(fit, sampled_variables(fit)), tail)
+    c = summary_table(*side_by_side(fit, {"c": derived_variables(log_c)["c"]}), tail)
+    # These follow from log c, which cannot overflow.
+    of_logs = logs.iloc[: len(c)]
+    quantiles, checks = ["median", "lower", "upper"], ["ess_bulk", "ess_tail", "r_hat"]
+    with np.errstate(over="ignore"):
+        c[quantiles] = np.exp(of_logs[quantiles].to_numpy())
+    c[checks] = of_logs[checks].to_numpy()
+    return pd.concat([c, logs]).rename_axis("parameter")
+
+
+def summary_table(names: Sequence[object], draws: FloatArray, tail: float) -> pd.DataFrame:
+    """Estimates and convergence measures of (chain, draw, quantity) draws."""
+    rising = np.sort(draws.reshape(-1, draws.shape[2]).T)
+    checks = convergence(draws)
+    with np.errstate(over="ignore", invalid="ignore"):
+        sd = rising.std(axis=1, ddof=1) if rising.shape[1] > 1 else np.nan
+        columns = {
+            "mean": rising.mean(axis=1),
+            "sd": sd,
+            "median": sorted_quantile(rising, 0.5),
+            "lower": sorted_quantile(rising, tail),
+            "upper": sorted_quantile(rising, 1 - tail),
+            "mcse_mean": sd / np.sqrt(ess_of_mean(draws)),
+        }
+    columns |= {"ess_bulk": checks.ess_bulk, "ess_tail": checks.ess_tail, "r_hat": checks.r_hat}
+    return pd.DataFrame(columns, index=pd.Index(list(names), tupleize_cols=False))

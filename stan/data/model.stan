@@ -1,0 +1,14 @@
+int<lower=2> n;
+
+// Sizes that share a zeta form a group: one group in all, or one for each size.
+int<lower=1> n_groups;
+int<lower=0, upper=n_groups> n_learned;  // none of the groups, or all
+vector<lower=0>[n_groups] group_edges;
+vector<lower=1>[n_groups - n_learned] fixed_zeta;
+vector<lower=0>[n_learned] depth_prior_mean;
+
+real lam_power;
+real<lower=0> lam_rate;
+real<lower=0> c_power;
+real<lower=0> c_rate;
+real<lower=0> c0_minimum;  // zero, unless a Pareto prior starts above c = 1

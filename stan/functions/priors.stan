@@ -1,0 +1,29 @@
+/** Log density of n ranks with this sum, under an exponential truncated to [0, 1]. */
+real rank_term(real rank_sum, int n, real lam) {
+  return -lam * rank_sum + n * (log(lam) - log1m_exp(-lam));
+}
+
+/** A Gamma prior on lam, up to a constant; flat when power and rate are zero. */
+real lam_prior(real lam, real power, real rate) {
+  return power * log(lam) - rate * lam;
+}
+
+/** A Pareto (power) or exponential (rate) prior on c, up to a constant; flat with neither. */
+real c_prior(vector log_c, vector c0, real power, real rate) {
+  return -power * sum(log_c) - rate * sum(c0);
+}
+
+/**
+ * The exponential prior on depth = log1p_exp(free), as a density of `free`, up to a constant.
+ *
+ * A depth is (zeta - 1) * log c[L]: how far the likeliest edge of the outer layer lies below
+ * log p = 0. This transform is linear where edges are sparse, and a log near the bound p < 1.
+ */
+real depth_prior(vector free, vector prior_mean) {
+  return sum(log_inv_logit(free)) - sum(log1p_exp(free) ./ prior_mean);
+}
+
+/** Each group's zeta. One of the two vectors is empty: zeta is either fixed or learned. */
+vector group_zeta(vector fixed_zeta, vector free_depth, real outer_log_c) {
+  return append_row(fixed_zeta, 1 + log1p_exp(free_depth) / outer_log_c);
+}

@@ -1,0 +1,39 @@
+// CIGAM with given ranks and any number of layers. It sees the tables, and never an edge.
+functions {
+  #include functions/probabilities.stan
+  #include functions/priors.stan
+}
+data {
+  #include data/model.stan
+  real<lower=0> rank_sum;
+  int<lower=1> n_layers;
+
+  int<lower=1> n_rows;
+  array[n_rows] int<lower=1, upper=n_groups> group;
+  array[n_rows] int<lower=1, upper=n_layers> layer;
+  vector<lower=0, upper=1>[n_rows] top_rank;
+  vector<lower=0>[n_rows] hits;
+  vector[n_rows] log_misses;
+
+  // These only move and stretch depth_z, so that its posterior has a spread near one.
+  vector[n_learned] depth_centre;
+  vector<lower=0>[n_learned] depth_scale;
+}
+parameters {
+  real<lower=0> lam;
+  positive_ordered[n_layers] c0;
+  vector[n_learned] depth_z;
+}
+transformed parameters {
+  vector[n_layers] c = c0 + 1 + c0_minimum;
+  vector[n_layers] log_c = log1p(c0 + c0_minimum);
+  vector[n_learned] free_depth = depth_centre + depth_scale .* depth_z;
+  vector[n_groups] zeta = group_zeta(fixed_zeta, free_depth, log_c[n_layers]);
+}
+model {
+  target += lam_prior(lam, lam_power, lam_rate);
+  target += c_prior(log_c, c0, c_power, c_rate);
+  target += depth_prior(free_depth, depth_prior_mean);
+  target += rank_term(rank_sum, n, lam);
+  target += table_term(log_c[layer] .* (top_rank - zeta[group]), hits, log_misses);
+}
