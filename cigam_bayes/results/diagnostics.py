@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from cigam_bayes.data.escaping import summary_html
 from cigam_bayes.errors import name_some
 from cigam_bayes.results.convergence import (
     FEWEST_DRAWS,
@@ -17,7 +18,7 @@ from cigam_bayes.results.convergence import (
     energy_fraction,
 )
 from cigam_bayes.results.description import sampler_text, thinning_text, zeta_text
-from cigam_bayes.results.display import summary_html, summary_text
+from cigam_bayes.results.display import one_line_rows, summary_text
 from cigam_bayes.results.modes import Modes, find_modes
 from cigam_bayes.results.parameters import sampled_variables, side_by_side
 
@@ -94,7 +95,7 @@ class Diagnosis:
         return summary_text(self._verdict, self._rows())
 
     def _repr_html_(self) -> str:
-        return summary_html(self._verdict, self._rows())
+        return summary_html(self._verdict, one_line_rows(self._rows()))
 
 
 def diagnose(fit: Fit) -> Diagnosis:

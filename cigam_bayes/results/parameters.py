@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,6 +24,37 @@ AXES = {
     "weights": "feature",
     "r": "node",
 }
+
+
+@dataclass(frozen=True, eq=False)
+class JointDraws:
+    """Whole draws of the model, the chains pooled. What is fixed is repeated without a copy."""
+
+    log_c: FloatArray  # (draw, layer)
+    lam: FloatArray  # (draw,)
+    zeta: FloatArray  # (draw, size)
+    r: FloatArray  # (draw, node), perhaps in single precision
+
+    def __len__(self) -> int:
+        return len(self.lam)
+
+
+def joint_draws(fit: Fit) -> JointDraws:
+    """Every parameter at the draws whose ranks were kept."""
+    draws, design = fit._draws, fit._design
+
+    def pooled(values: FloatArray) -> FloatArray:
+        return values[:, :: draws.rank_thinning].reshape(-1, *values.shape[2:])
+
+    lam = pooled(draws.lam)
+    zeta = design.zeta if draws.zeta is None else pooled(draws.zeta)
+    assert zeta is not None
+    return JointDraws(
+        log_c=pooled(draws.log_c),
+        lam=lam,
+        zeta=np.broadcast_to(zeta, (len(lam), len(design.sizes))),
+        r=np.broadcast_to(fit._rank_draws, (len(lam), design.n_nodes)),
+    )
 
 
 def sampled_variables(fit: Fit) -> dict[str, FloatArray]:
