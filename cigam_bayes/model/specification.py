@@ -70,9 +70,11 @@ class Design:
         return 1 + log_binomial(self.n_nodes, self.sizes)
 
 
-def design_for(model: Specification, graph: Hypergraph) -> Design:
+def design_for(model: Specification, graph: Hypergraph, allow_no_edges: bool = False) -> Design:
     """Settle `zeta="auto"` and the candidate sizes for this hypergraph."""
     if graph.n_edges == 0:
+        if allow_no_edges and (model.sizes or isinstance(model.zeta, dict)):
+            return settle(model, graph.n_nodes, model.zeta, ())
         raise InputError(
             "The network has no edge of two or more nodes, so there is nothing to fit "
             f"({graph.cleaning}). Check that the right file and format were read."

@@ -1,6 +1,5 @@
 """NUTS for each kind of rank: known, latent, or from features."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,9 +13,10 @@ from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.engines.chain_process import run_in_process
 from cigam_bayes.inference.engines.choice import choose_engine
 from cigam_bayes.inference.engines.interface import STATISTICS, ChainJob, Engine, program_path
-from cigam_bayes.inference.nuts import starts
 from cigam_bayes.inference.nuts.lam_given_ranks import draw_lam
 from cigam_bayes.inference.nuts.stan_data import edge_data, model_data, table_data
+from cigam_bayes.inference.nuts.starts import FromDegrees, FromMode, Start
+from cigam_bayes.inference.optimisation.known_ranks import optimise_known_ranks
 from cigam_bayes.inference.parallel import Monitor, run_chains
 from cigam_bayes.model.specification import Design
 from cigam_bayes.model.tables import build_tables
@@ -29,21 +29,21 @@ class Problem:
     program: str
     design: Design
     data: dict[str, Any]
-    start: Callable[[np.random.Generator], dict[str, Any]]
+    start: Start
     outputs: tuple[str, ...]
     metric: str
 
 
 def latent_problem(graph: Hypergraph, design: Design) -> Problem:
     data = model_data(graph, design) | edge_data(graph, design)
-    start = starts.from_degrees(graph, design, data["log_trials"])
+    start = FromDegrees.of(graph, design, data["log_trials"])
     return Problem("latent_ranks", design, data, start, ("lam", "r"), "diag_e")
 
 
 def known_problem(graph: Hypergraph, design: Design, r: FloatArray) -> Problem:
     tables = build_tables(graph, r, design)
-    start, depth_coordinates = starts.from_tables(graph, design, tables, r)
-    data = model_data(graph, design) | table_data(tables, r, design) | depth_coordinates
+    start = FromMode(design, optimise_known_ranks(tables, design, use_prior=True), r)
+    data = model_data(graph, design) | table_data(tables, r, design) | start.depth_coordinates()
     return Problem("known_ranks", design, data, start, ("lam",), "dense_e")
 
 
