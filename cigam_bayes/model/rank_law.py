@@ -19,6 +19,11 @@ def log_mass(low: float, high: FloatArray, lam: float) -> FloatArray:
         return -lam * low + np.log(width * exprel(-lam * width) / exprel(-lam))
 
 
+def share_above(r: FloatArray, lam: FloatArray) -> FloatArray:
+    """The chance of a rank above `r`."""
+    return np.exp(-lam * r) * (1 - r) * exprel(-lam * (1 - r)) / exprel(-lam)
+
+
 def rank_below(share: ArrayLike, lam: float) -> FloatArray:
     """The rank below which this share of the nodes lie, for shares in [0, 1)."""
     share = np.asarray(share, dtype=float)
