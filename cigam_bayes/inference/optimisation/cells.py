@@ -7,8 +7,9 @@ is concave in those two numbers.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.arrays import FloatArray, IntArray
 from cigam_bayes.model.counting import log1m_exp
 from cigam_bayes.model.likelihood import TINY_LOG_P
 from cigam_bayes.model.tables import Tables
@@ -39,6 +40,11 @@ class Cells:
 
     def sum(self, by_row: np.ndarray) -> np.ndarray:
         return np.add.reduceat(by_row, self._starts)
+
+    def weighted_sum(self, weights: FloatArray, values: FloatArray, at: IntArray) -> FloatArray:
+        """Σ weights · values[at] over each cell's rows, without a (row, column) array."""
+        bounds = np.append(self._starts, len(weights))
+        return csr_array((weights, at, bounds), shape=(len(self._starts), len(values))) @ values
 
     def by_row(self, by_cell: FloatArray) -> FloatArray:
         return np.repeat(by_cell, self._lengths, axis=0)

@@ -43,9 +43,9 @@ class Ratios:
     With learned ζ the ratios set the layers' densities even as c → 1, where steps are singular.
     """
 
-    def __init__(self, n_layers: int) -> None:
+    def __init__(self, n_layers: int, most_log_c: float) -> None:
         self.lower = np.full(n_layers, FLOOR)
-        self.upper = np.append(np.ones(n_layers - 1), np.inf)
+        self.upper = np.append(np.ones(n_layers - 1), most_log_c)
 
     def locate(self, log_c: FloatArray) -> FloatArray:
         return np.append(log_c[:-1] / log_c[1:], log_c[-1])

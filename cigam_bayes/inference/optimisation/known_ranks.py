@@ -55,9 +55,14 @@ def optimise_known_ranks(
 
 
 class KnownRanks:
-    """The objective over x: coordinates of the layers that hold candidates, then any depths."""
+    """The objective over x: coordinates of the layers that hold candidates, then any depths.
 
-    def __init__(self, tables: Tables, design: Design, use_prior: bool) -> None:
+    `most_log_c` binds only where nothing else holds c down: with learned ζ and no minimum on c.
+    """
+
+    def __init__(
+        self, tables: Tables, design: Design, use_prior: bool, most_log_c: float = np.inf
+    ) -> None:
         self.cells, self.design = Cells(tables), design
         prior = design.prior
         self._c_power, self._c_rate = (prior.c_power, prior.c_rate) if use_prior else (0.0, 0.0)
@@ -75,16 +80,20 @@ class KnownRanks:
         self._cell_layer = self._source[self.cells.layer]
 
         self._layers: Steps | Ratios = (
-            Ratios(self._n_layers)
+            Ratios(self._n_layers, most_log_c)
             if design.learns_zeta and self._least == FLOOR
             else Steps(self._n_layers, self._least)
         )
         self._lower = np.append(self._layers.lower, np.full(self._n_depths, FLOOR))
         self._upper = np.append(self._layers.upper, np.full(self._n_depths, np.inf))
 
-    def solve(self, max_iterations: int, log_c_guess: float = 1.0) -> tuple[Point, bool]:
-        """The optimum, and whether it was reached. The guess is used only with learned ζ."""
-        start = self.evaluate(self._start(log_c_guess))
+    def solve(self, max_iterations: int, guess: FloatArray | None = None) -> tuple[Point, bool]:
+        """The optimum, and whether it was reached. `guess` is the x of a similar problem."""
+        start = self.evaluate(self._start())
+        if guess is not None and len(guess) == len(start.x):
+            warm = self.evaluate(guess)
+            if warm.is_finite and warm.value > start.value:
+                start = warm
         if not start.is_finite:
             raise InputError(
                 "The prior on c rules out the very large c that these edge sizes need. "
@@ -168,7 +177,7 @@ class KnownRanks:
         information[:n, :n] = jacobian.T * c_cost @ jacobian
         return float(value), gradient, information
 
-    def _start(self, log_c_guess: float) -> FloatArray:
+    def _start(self) -> FloatArray:
         """A point that expects about as many edges as were seen."""
         cells = self.cells
         if self.design.zeta is not None:
@@ -176,7 +185,7 @@ class KnownRanks:
             if self._c_rate:
                 log_c = np.minimum(log_c, 650)  # c itself must be a finite number
             return self._layers.locate(np.maximum.accumulate(np.maximum(log_c, self._least)))
-        guess = max(log_c_guess, self._least)
+        guess = max(1.0, self._least)
         log_expected, _ = cells.log_expected(np.full(len(cells.layer), guess))
         depth = _log_surplus(log_expected, cells.hits, cells.size_index)[0]
         layers = self._layers.locate(np.full(self._n_layers, guess))
@@ -198,7 +207,7 @@ class KnownRanks:
 def _log_surplus(
     log_expected: FloatArray, hits: FloatArray, group: np.ndarray
 ) -> tuple[FloatArray, FloatArray]:
-    """log(expected / observed edges) for each group of cells, and each cell's share of its group."""
+    """log(expected / observed edges) for each group of cells, and each cell's share of it."""
     total = np.full(group.max() + 1, -np.inf)
     np.logaddexp.at(total, group, log_expected)
     observed = np.maximum(np.bincount(group, hits), 0.5)

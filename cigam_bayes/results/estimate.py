@@ -1,0 +1,206 @@
+"""A point estimate, with its standard errors and what should be known about it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from cigam_bayes.arrays import FloatArray
+from cigam_bayes.data.escaping import summary_html
+from cigam_bayes.data.features import Features, as_feature_table
+from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.errors import InputError, name_some
+from cigam_bayes.inference.optimisation import boundaries
+from cigam_bayes.inference.optimisation.known_ranks import Optimum
+from cigam_bayes.inference.optimisation.rate import Rate
+from cigam_bayes.model.specification import Design, Specification
+from cigam_bayes.results.description import network_text, zeta_text
+from cigam_bayes.results.display import one_line_rows, summary_text
+
+_TITLES = {"mle": "CIGAM maximum-likelihood estimate", "map": "CIGAM posterior mode (MAP)"}
+_MOST_SHOWN = 16
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """What `CIGAM.optimize` returns: the best parameters of `model` for `graph`.
+
+    `method` is "mle" or "map". Read `notes` before quoting a value.
+    """
+
+    model: Specification
+    graph: Hypergraph
+    method: str
+    _design: Design
+    _optimum: Optimum
+    _rate: Rate
+    _r: FloatArray
+    _features: Features | None = None
+
+    @property
+    def log_c(self) -> FloatArray:
+        """log c of each layer, innermost first."""
+        return self._optimum.log_c.copy()
+
+    @property
+    def c(self) -> FloatArray:
+        """c of each layer, innermost first; inf where log c passes 709."""
+        with np.errstate(over="ignore"):
+            return np.exp(self._optimum.log_c)
+
+    @property
+    def lam(self) -> float:
+        """The rate λ of the ranks' law."""
+        return self._rate.lam
+
+    @property
+    def zeta(self) -> pd.Series:
+        """ζ by edge size, fixed or learned."""
+        sizes = pd.Index(self._design.sizes, name="size")
+        return pd.Series(self._optimum.zeta, index=sizes, name="zeta", copy=True)
+
+    @property
+    def ranks(self) -> pd.Series:
+        """Each node's rank by label: as given, or as fitted from its features."""
+        return pd.Series(self._r, index=self.graph.index, name="rank", copy=True)
+
+    @property
+    def weights(self) -> pd.Series | None:
+        """The weight of each z-scored feature, by column name; None with known ranks."""
+        if self._features is None:
+            return None
+        names = pd.Index(list(self._features.names), name="feature", tupleize_cols=False)
+        return pd.Series(self._optimum.weights, index=names, name="weight", copy=True)
+
+    @property
+    def intercept(self) -> float | None:
+        """The logit of the rank of a node with average features; None with known ranks."""
+        return self._optimum.intercept
+
+    @property
+    def log_likelihood(self) -> float:
+        """The edge term at the estimate, without the rank term or any prior."""
+        return self._optimum.edge_term
+
+    @property
+    def n_parameters(self) -> int:
+        """The free parameters of the edge term: c, any learned ζ, any weights and intercept."""
+        return len(self._optimum.covariance)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion on the edge term; lower is better."""
+        return 2 * self.n_parameters - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion on the edge term, with the edges as the sample size."""
+        return math.log(self.graph.n_edges) * self.n_parameters - 2 * self.log_likelihood
+
+    @property
+    def converged(self) -> bool:
+        """Whether the search reached its optimum, which may be on a boundary."""
+        return self._optimum.converged
+
+    @property
+    def on_boundary(self) -> bool:
+        """Whether some parameter is at the edge of its range, or is not determined."""
+        return bool(self._boundaries)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """In words: an optimum that was not reached, and each boundary. Empty when all is well."""
+        if self.converged:
+            return self._boundaries
+        unreached = (
+            "The optimum was not reached: these values are the best found, and their standard "
+            'errors may be wrong. Try method="map", or fewer layers or features.'
+        )
+        return (unreached, *self._boundaries)
+
+    def summary(self) -> pd.DataFrame:
+        """Each fitted parameter's `estimate` and `std_error`, which is NaN on a boundary."""
+        design, n = self._design, self._design.n_layers
+        others = {f"zeta[{k}]": zeta for k, zeta in self.zeta.items() if design.learns_zeta}
+        names, values = list(others), list(others.values())
+        if (weights := self.weights) is not None:
+            names += [*(f"weights[{name}]" for name in weights.index), "intercept"]
+            values += [*weights, self.intercept]
+        errors = boundaries.standard_errors(self._optimum, design)
+        layers = [f"{name}[{layer + 1}]" for name in ("c", "log_c") for layer in range(n)]
+        with np.errstate(over="ignore"):
+            c_errors = self.c * errors[:n]
+        return pd.DataFrame(
+            {
+                "estimate": [*self.c, *self.log_c, self.lam, *values],
+                "std_error": [*c_errors, *errors[:n], self._rate.error, *errors[n:]],
+            },
+            index=pd.Index([*layers, "lam", *names], name="parameter"),
+        )
+
+    def predict(self, features: Any, *, impute: bool = False) -> pd.Series:
+        """The ranks of any nodes, seen or not, from a DataFrame with the fitted columns."""
+        if self._features is None:
+            raise InputError(
+                "This estimate was made with known ranks, so it cannot rank other nodes. "
+                "Fit with optimize(g, features=...) first."
+            )
+        table = as_feature_table(features)
+        values = self._features.standardize(table, impute=impute)
+        ranks = expit(values @ self._optimum.weights + self.intercept)
+        return pd.Series(ranks, index=table.index, name="rank")
+
+    @cached_property
+    def _boundaries(self) -> tuple[str, ...]:
+        names = () if self._features is None else self._features.names
+        use_prior = self.method == "map"
+        return (
+            *boundaries.edge_boundaries(self._optimum, self._design, use_prior, self._r, names),
+            *boundaries.rate_boundaries(self.lam, self._r),
+        )
+
+    def _rows(self) -> dict[str, str]:
+        design, features = self._design, self._features
+        rows = {
+            "Network": network_text(self),
+            "Model": f"breakpoints {', '.join(f'{h:g}' for h in design.breakpoints)}; {zeta_text(self)}",
+            "Ranks": "known",
+        }
+        if features is not None:
+            rows["Ranks"] = f"from the features {name_some(features.names)}"
+            if features.n_imputed:
+                rows["Ranks"] += f" ({features.n_imputed:,} values imputed)"
+        rows["Estimate ± s.e."] = self._estimates_text()
+        rows["Edge term"] = f"{self.log_likelihood:,.2f} (AIC {self.aic:,.1f}, BIC {self.bic:,.1f})"
+        status = list(self.notes) or ["Reached, and not on a boundary."]
+        if features is not None and design.n_layers > 1:
+            status.append(
+                "With layers the objective jumps: this is a local optimum, and the standard "
+                "errors take each node's layer as given."
+            )
+        return rows | {"Optimum": "\n".join(status)}
+
+    def _estimates_text(self) -> str:
+        table = self.summary()
+        table = table[~table.index.str.startswith("log_c[" if self.c[-1] < 1e6 else "c[")]
+        if len(table) > _MOST_SHOWN:
+            shown = table[~table.index.str.startswith("zeta[")].head(_MOST_SHOWN)
+        else:
+            shown = table
+        lines = [
+            f"{name} = {value:.4g}" + ("" if math.isnan(error) else f" ± {error:.2g}")
+            for name, value, error in shown.itertuples()
+        ]
+        if len(shown) < len(table):
+            lines.append(f"({len(table) - len(shown)} more in .summary())")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return summary_text(_TITLES[self.method], self._rows())
+
+    def _repr_html_(self) -> str:
+        return summary_html(_TITLES[self.method], one_line_rows(self._rows()))
