@@ -37,6 +37,12 @@ def offsets_of(sizes: IntArray) -> IntArray:
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
 
 
+def spans(starts: IntArray, lengths: IntArray) -> IntArray:
+    """The ranges that begin at `starts` and have those lengths, end to end."""
+    offsets = offsets_of(lengths)
+    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+
+
 def first_occurrences(rows: IntArray, n_values: int) -> BoolArray:
     """Which rows of an (edge, member) matrix have not been seen higher up."""
     # Columns are packed into one integer key, which is renumbered before it can overflow.

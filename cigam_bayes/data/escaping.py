@@ -23,11 +23,16 @@ def summary_html(title: str, rows: Iterable[tuple[str, object]]) -> str:
     """A titled table of names and values for `_repr_html_`, with everything escaped."""
     cell = 'style="text-align:left;vertical-align:top"'
     body = "".join(
-        f"<tr><th {cell}>{escape(name)}</th><td {cell}>{escape(str(value))}</td></tr>"
+        f"<tr><th {cell}>{_html(name)}</th><td {cell}>{_html(value)}</td></tr>"
         for name, value in rows
     )
     # The classes stop Jupyter from typesetting a label such as $x_1$.
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'
-        f"<strong>{escape(title)}</strong><table>{body}</table></div>"
+        f"<strong>{_html(title)}</strong><table>{body}</table></div>"
     )
+
+
+def _html(value: object) -> str:
+    # JupyterLab looks for a pair of dollar signs within one text node.
+    return escape(str(value)).replace("$", "<span>$</span>")

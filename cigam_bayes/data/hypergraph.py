@@ -9,8 +9,13 @@ import numpy as np
 import pandas as pd
 
 from cigam_bayes.arrays import BoolArray, IntArray
+from cigam_bayes.data import conversion, trimming
 from cigam_bayes.data.cleaning import Cleaning, clean, offsets_of
-from cigam_bayes.errors import InputError
+from cigam_bayes.data.escaping import summary_html
+from cigam_bayes.data.labels import label_index
+from cigam_bayes.data.limits import check_size
+from cigam_bayes.data.numbering import is_edge_collection, number_edges
+from cigam_bayes.errors import name_some
 
 
 class Hypergraph:
@@ -35,27 +40,14 @@ class Hypergraph:
     def __init__(
         self, edges: Iterable[Iterable[Hashable]], nodes: Iterable[Hashable] | None = None
     ) -> None:
-        numbers: dict[Hashable, int] = {}
-        for label in () if nodes is None else nodes:
-            numbers.setdefault(label, len(numbers))
-        n_declared = len(numbers)
-        members: list[int] = []
-        sizes: list[int] = []
-        for edge in edges:
-            if isinstance(edge, str | bytes) or not isinstance(edge, Iterable):
-                raise InputError(
-                    f"Edge {len(sizes) + 1} is {edge!r}. Give each edge as a list of its nodes."
-                )
-            numbered = [numbers.setdefault(label, len(numbers)) for label in edge]
-            members += numbered
-            sizes.append(len(numbered))
-        declared = np.arange(len(numbers)) < n_declared
-        built = self._from_indices(
-            np.array(members, dtype=np.int64),
-            np.array(sizes, dtype=np.int64),
-            list(numbers),
-            declared=declared,
-        )
+        if is_edge_collection(edges):
+            members, sizes, labels, n_declared = number_edges(edges, nodes)
+            declared = np.arange(len(labels)) < n_declared
+            built: Hypergraph = self._from_indices(members, sizes, labels, declared=declared)
+        else:
+            from cigam_bayes.data.reading import read
+
+            built = read(edges, nodes=nodes)
         vars(self).update(vars(built))
 
     @classmethod
@@ -70,6 +62,7 @@ class Hypergraph:
         attributes: pd.DataFrame | None = None,
     ) -> Self:
         """Clean edges given as indices into `labels`; `attributes` has one row for each label."""
+        check_size(len(labels), sizes)
         members, sizes, stays, cleaning = clean(
             members, sizes, np.broadcast_to(declared, len(labels))
         )
@@ -135,10 +128,7 @@ class Hypergraph:
 
     @cached_property
     def _index(self) -> pd.Index:
-        # Mixed labels stay objects, so that 1 does not become 1.0 nor tuples a MultiIndex.
-        plain = {type(label) for label in self.nodes} in ({int}, {str})
-        dtype = None if plain else object
-        return pd.Index(list(self.nodes), dtype=dtype, name="node", tupleize_cols=False)
+        return label_index(self.nodes)
 
     @property
     def index(self) -> pd.Index:
@@ -157,6 +147,38 @@ class Hypergraph:
         if self._attributes is None:
             return pd.DataFrame(index=self.index)
         return self._attributes.set_axis(self.index).copy()
+
+    def drop_low_degree(self, min_degree: int, *, edges: str = "shrink") -> Self:
+        """Without the nodes in fewer than `min_degree` edges, in one pass.
+
+        An edge that loses a member keeps the others (`edges="shrink"`) or goes (`edges="drop"`).
+        Shrunk edges go if one member is left, and merge if they become equal.
+        """
+        return trimming.drop_low_degree(self, min_degree, edges)
+
+    def k_core(self, k: int, *, edges: str = "shrink") -> Self:
+        """`drop_low_degree(k)` repeated until every node left is in at least `k` edges."""
+        return trimming.k_core(self, k, edges)
+
+    def largest_component(self) -> Self:
+        """The connected component with the most nodes; of equal ones, the first."""
+        return trimming.largest_component(self)
+
+    def cap_edge_size(self, max_size: int) -> Self:
+        """Without the edges of more than `max_size` members. Every node stays."""
+        return trimming.cap_edge_size(self, max_size)
+
+    def project(self) -> Self:
+        """The graph that joins two nodes when they share an edge. Every node stays."""
+        return trimming.project(self)
+
+    def to_networkx(self, *, bipartite: bool | None = None) -> Any:
+        """A NetworkX graph; with edges of three or more, the bipartite one of nodes and edges."""
+        return conversion.to_networkx(self, bipartite)
+
+    def to_xgi(self) -> Any:
+        """An XGI hypergraph with the same nodes, edges and node attributes."""
+        return conversion.to_xgi(self)
 
     def _blocks(self) -> Iterator[tuple[int, IntArray]]:
         """Each size that occurs, rising, with its edges as an (edge, member) index matrix."""
@@ -187,6 +209,23 @@ class Hypergraph:
 
     def __repr__(self) -> str:
         return f"Hypergraph({self.n_nodes:,} nodes, {self.n_edges:,} edges)"
+
+    def _repr_html_(self) -> str:
+        return summary_html("Hypergraph", self._summary_rows())
+
+    def _summary_rows(self) -> list[tuple[str, str]]:
+        sizes = self.size_counts.index
+        isolated = int((self.degrees == 0).sum())
+        rows = [
+            ("Nodes", f"{self.n_nodes:,}" + (f" ({isolated:,} in no edge)" if isolated else "")),
+            ("Edges", f"{self.n_edges:,}"),
+        ]
+        if len(sizes):
+            rows.append(("Edge sizes", " to ".join(map(str, sorted({sizes[0], sizes[-1]})))))
+        if self._attributes is not None:
+            rows.append(("Node attributes", name_some(self._attributes.columns, most=10)))
+        rows.append(("Clean-up", str(self.cleaning)))
+        return rows + [("" if i else "Notes", note) for i, note in enumerate(self.notes)]
 
 
 def _read_only(array: IntArray) -> IntArray:

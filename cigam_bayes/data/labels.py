@@ -45,6 +45,13 @@ def plain_label(label: Any) -> Any:
     return label.item() if isinstance(label, np.generic) else label
 
 
+def is_missing(value: Any) -> bool:
+    """Whether a value is None, NaN or one of pandas's stand-ins for them."""
+    if isinstance(value, float | np.floating):
+        return bool(np.isnan(value))
+    return value is None or value is pd.NA or value is pd.NaT
+
+
 def label_text(label: Hashable) -> str:
     """A label as a file would spell it: 7, 7.0 and "7" all give "7"."""
     label = plain_label(label)
