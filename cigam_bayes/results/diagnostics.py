@@ -86,6 +86,10 @@ class Diagnosis:
     def _verdict(self) -> str:
         return "The draws pass every check." if self.ok else "Do not trust these draws yet."
 
+    @property
+    def _warning(self) -> str:
+        return "" if self.ok else " ".join([self._verdict, *self.problems, self.advice])
+
     def _rows(self) -> list[tuple[str, str]]:
         rows = [] if self.ok else [("Problems", "\n".join(self.problems)), ("Advice", self.advice)]
         rows += [(c.name, c.found + (" (failed)" if c.problem else "")) for c in self._checks]

@@ -217,10 +217,8 @@ def make_fit(
     """Wrap a sampler's draws, and warn if they fail their diagnostics."""
     given = None if ranks is None else np.array(ranks, dtype=np.float64)
     fit = Fit(model, graph, design, settings, draws, given, features)
-    diagnosis = fit.diagnose()
-    if not diagnosis.ok:
-        message = " ".join([diagnosis._verdict, *diagnosis.problems, diagnosis.advice])
-        warnings.warn(message, DiagnosticWarning, stacklevel=3)
+    if warning := fit.diagnose()._warning:
+        warnings.warn(warning, DiagnosticWarning, stacklevel=3)
     return fit
 
 

@@ -27,7 +27,7 @@ def inference_data(fit: Fit) -> Any:
     posterior = groups["posterior"]
     if "rank_draw" in posterior.dims:
         # ArviZ wants one draw axis, so every variable is also offered at the ranks' draws.
-        ranks = posterior["r"].rename(rank_draw="draw")
+        ranks = posterior.reset_coords("r")["r"].rename(rank_draw="draw")
         others = posterior.drop_dims("rank_draw").sel(draw=ranks["draw"])
         groups["thinned_posterior"] = others.assign(r=ranks)
     if version("arviz").startswith("0."):
@@ -63,6 +63,9 @@ def data_sets(fit: Fit) -> dict[str, xr.Dataset]:
         draw_axis = "draw" if draws.rank_thinning == 1 else "rank_draw"
         posterior["r"] = ("chain", draw_axis, "node"), draws.r
     groups = {"posterior": data_set(posterior)}
+    if draws.rank_thinning > 1:
+        # As a coordinate, r is still posterior["r"], but ArviZ does not trip over its other axis.
+        groups["posterior"] = groups["posterior"].set_coords("r")
     if draws.stats:
         stats = {name: (("chain", "draw"), values) for name, values in draws.stats.items()}
         groups["sample_stats"] = data_set({**stats})
