@@ -9,18 +9,26 @@ import numpy as np
 from cigam_bayes.errors import name_some
 
 if TYPE_CHECKING:
+    from cigam_bayes.data.hypergraph import Hypergraph
+    from cigam_bayes.model.specification import Design
     from cigam_bayes.results.fit import Fit
 
 
-def zeta_text(fit: Fit) -> str:
+def zeta_text(design: Design) -> str:
     """Which ζ was used."""
-    design = fit._design
     if design.zeta is None:
         return "ζ learned for each size"
     if design.pools_sizes:
         return f"ζ fixed at {design.zeta[0]:g}"
     pairs = zip(design.sizes, design.zeta, strict=True)
     return "ζ fixed at " + ", ".join(f"{value:g} for size {size}" for size, value in pairs)
+
+
+def model_text(design: Design) -> str:
+    """The layers and ζ."""
+    points = ", ".join(f"{point:g}" for point in design.breakpoints)
+    layers = f"{design.n_layers} layers with breakpoints {points}"
+    return f"{'one layer' if design.n_layers == 1 else layers}; {zeta_text(design)}"
 
 
 def sampler_text(fit: Fit) -> str:
@@ -52,7 +60,7 @@ def thinning_text(fit: Fit) -> str:
 def provenance(fit: Fit) -> dict[str, str | int]:
     """The facts that travel with every table and data set, in types that netCDF can hold."""
     return {
-        "zeta": zeta_text(fit),
+        "zeta": zeta_text(fit._design),
         "ranks": rank_kind(fit),
         "sampler": fit.sampler,
         "engine": fit.engine,
@@ -61,20 +69,18 @@ def provenance(fit: Fit) -> dict[str, str | int]:
     }
 
 
-def network_text(fit: Fit) -> str:
+def network_text(graph: Hypergraph) -> str:
     """The counts of nodes and edges, and the edges' sizes."""
-    sizes = fit.graph.size_counts.index
+    sizes = graph.size_counts.index
     span = f"{sizes[0]}" if len(sizes) == 1 else f"{sizes[0]} to {sizes[-1]}"
-    return f"{fit.graph.n_nodes:,} nodes, {fit.graph.n_edges:,} edges of size {span}"
+    return f"{graph.n_nodes:,} nodes, {graph.n_edges:,} edges of size {span}"
 
 
 def model_rows(fit: Fit) -> dict[str, str]:
     """The model, its priors and the sampler's run."""
-    settings, priors, n_layers = fit._settings, fit.model.priors, fit._design.n_layers
-    points = ", ".join(f"{point:g}" for point in fit._design.breakpoints)
-    layers = "one layer" if n_layers == 1 else f"{n_layers} layers with breakpoints {points}"
+    settings, priors = fit._settings, fit.model.priors
     rows = {
-        "Model": f"{layers}; {zeta_text(fit)}",
+        "Model": model_text(fit._design),
         "Ranks": rank_kind(fit),
         "Priors": f"λ ~ {priors.lam}, c ~ {priors.c}",
         "Sampler": (
@@ -92,7 +98,7 @@ def model_rows(fit: Fit) -> dict[str, str]:
 
 def overview_rows(fit: Fit) -> dict[str, str]:
     """The summary that a fit shows of itself."""
-    rows = {"Network": network_text(fit), **model_rows(fit)}
+    rows = {"Network": network_text(fit.graph), **model_rows(fit)}
     estimates = fit.summary()
     n_layers = fit._design.n_layers
     c, log_c = estimates.iloc[:n_layers], estimates.iloc[n_layers : 2 * n_layers]

@@ -92,7 +92,10 @@ class Diagnosis:
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = [] if self.ok else [("Problems", "\n".join(self.problems)), ("Advice", self.advice)]
-        rows += [(c.name, c.found + (" (failed)" if c.problem else "")) for c in self._checks]
+        return rows + self._check_rows()
+
+    def _check_rows(self) -> list[tuple[str, str]]:
+        rows = [(c.name, c.found + (" (failed)" if c.problem else "")) for c in self._checks]
         return [*rows, ("Notes", "\n".join(self.notes))]
 
     def __repr__(self) -> str:
@@ -123,7 +126,7 @@ def diagnose(fit: Fit) -> Diagnosis:
             checks.append(_check_ranks(fit, ranks, longer))
     checks += _check_trajectories(fit, divergences, depth_hits, fractions)
 
-    notes = [f"Sampled by {sampler_text(fit)}; {zeta_text(fit)}.", thinning_text(fit)]
+    notes = [f"Sampled by {sampler_text(fit)}; {zeta_text(fit._design)}.", thinning_text(fit)]
     notes += [f"The sampler said: {message}" for message in draws.messages]
     return Diagnosis(
         max_r_hat=float(measures.r_hat.max()),

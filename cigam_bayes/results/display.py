@@ -1,17 +1,28 @@
 """Labels and summaries as plain text. `data.escaping.summary_html` makes the same rows HTML."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 Rows = Mapping[str, object] | Iterable[tuple[str, object]]
 
-# Control characters, lone surrogates and the marks that reverse the direction of what follows.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
+# Control characters, what XML cannot hold, and the marks that reverse the direction of text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
 
 
 def label_text(label: object) -> str:
     """A label on one line, with unprintable characters written as their escapes."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(label))
+
+
+def distinct_texts(labels: Sequence[object], spell: Callable[[object], str]) -> list[str]:
+    """A different text for each label: beside `1`, the label `"1"` is written with its quotes."""
+    texts = [spell(label) for label in labels]
+    for rewrite in (lambda i: spell(repr(labels[i])), lambda i: f"{texts[i]} #{i}"):
+        counts = Counter(texts)
+        if len(counts) < len(texts):
+            texts = [rewrite(i) if counts[text] > 1 else text for i, text in enumerate(texts)]
+    return texts
 
 
 def one_line_rows(rows: Rows) -> list[tuple[str, str]]:

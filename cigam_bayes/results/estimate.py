@@ -166,8 +166,8 @@ class Estimate:
     def _rows(self) -> dict[str, str]:
         design, features = self._design, self._features
         rows = {
-            "Network": network_text(self),
-            "Model": f"breakpoints {', '.join(f'{h:g}' for h in design.breakpoints)}; {zeta_text(self)}",
+            "Network": network_text(self.graph),
+            "Model": f"breakpoints {', '.join(f'{h:g}' for h in design.breakpoints)}; {zeta_text(self._design)}",
             "Ranks": "known",
         }
         if features is not None:

@@ -19,15 +19,19 @@ from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.errors import DiagnosticWarning
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.model.specification import Design, Specification
-from cigam_bayes.results import by_node
+from cigam_bayes.results import by_node, predictive
+from cigam_bayes.results.core import PosteriorCore, posterior_core
 from cigam_bayes.results.description import overview_rows, provenance
 from cigam_bayes.results.diagnostics import Diagnosis, diagnose
 from cigam_bayes.results.display import one_line_rows, summary_text
 from cigam_bayes.results.parameters import JointDraws, joint_draws, parameter_summary
+from cigam_bayes.results.predictive_check import PredictiveCheck
 from cigam_bayes.results.ranking import DEFAULT_PROB, Positions, positions, tail_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from cigam_bayes.results.predictive import Seed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,6 +117,31 @@ class Fit:
         """Whether the draws can be trusted (`.ok`), and what to do if not (`.advice`)."""
         return self._diagnosis
 
+    def predictive_check(
+        self,
+        *,
+        draws: int | None = None,
+        prob: float = DEFAULT_PROB,
+        seed: Seed = None,
+        progress: bool = False,
+    ) -> PredictiveCheck:
+        """Whether networks simulated from the posterior have this one's degrees and edge sizes."""
+        return predictive.predictive_check(
+            self, draws=draws, prob=prob, seed=seed, progress=progress
+        )
+
+    def simulate(self, n: int | None = None, *, seed: Seed = None) -> tuple[Hypergraph, pd.Series]:
+        """A network and its ranks from one posterior draw: on these nodes, or on `n` new ones."""
+        return predictive.simulate_posterior(self, n, seed=seed)
+
+    def edge_probabilities(self, edges: Any, *, prob: float = DEFAULT_PROB) -> pd.DataFrame:
+        """The posterior probability of each candidate edge, with its central interval."""
+        return predictive.edge_probabilities(self, edges, prob=prob)
+
+    def core(self, *, coverage: float = 1.0, draws: int = 1000) -> PosteriorCore:
+        """The posterior of the core's threshold and size, and each node's chance of being in it."""
+        return posterior_core(self, coverage=coverage, draws=draws)
+
     def plot_degree_structure(self, ax: Axes | None = None) -> Axes:
         """Sorted degrees against the degree at each posterior position (mean ± sd), log-log."""
         from cigam_bayes.results.plots import plot_degree_structure
@@ -141,7 +170,7 @@ class Fit:
 
     def report(self, path: PathLike, *, title: str | None = None) -> None:
         """Write one HTML page that works offline: data, model, diagnostics, plots, ranking."""
-        from cigam_bayes.results.report import write_report
+        from cigam_bayes.results.report.page import write_report
 
         write_report(self, path, title)
 
@@ -213,11 +242,12 @@ def make_fit(
     *,
     ranks: FloatArray | None = None,
     features: Features | None = None,
+    warn: bool = True,
 ) -> Fit:
-    """Wrap a sampler's draws, and warn if they fail their diagnostics."""
+    """Wrap a sampler's draws, and warn if they fail. Without `warn`, the caller must diagnose."""
     given = None if ranks is None else np.array(ranks, dtype=np.float64)
     fit = Fit(model, graph, design, settings, draws, given, features)
-    if warning := fit.diagnose()._warning:
+    if warn and (warning := fit.diagnose()._warning):
         warnings.warn(warning, DiagnosticWarning, stacklevel=3)
     return fit
 

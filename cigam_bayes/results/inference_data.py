@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Hashable, Sequence
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
@@ -12,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from cigam_bayes.results.description import provenance
-from cigam_bayes.results.display import label_text
+from cigam_bayes.results.display import distinct_texts, label_text
 from cigam_bayes.results.parameters import AXES, axis_labels, derived_variables, sampled_variables
 
 if TYPE_CHECKING:
@@ -92,13 +91,11 @@ def coordinate(labels: Sequence[Hashable]) -> np.ndarray:
     kinds = {type(label) for label in labels}
     if kinds in ({int}, {float}) and (numbers := np.array(labels)).dtype == kinds.copy().pop():
         return numbers
-    texts = [str(label) for label in labels]
-    texts = [label_text(text) if _UNSTORABLE.search(text) else text for text in texts]
-    for rewrite in (lambda i: repr(labels[i]), lambda i: f"{texts[i]} #{i}"):
-        counts = Counter(texts)
-        if len(counts) < len(texts):
-            texts = [rewrite(i) if counts[text] > 1 else text for i, text in enumerate(texts)]
-    return np.array(texts, dtype=object)
+    return np.array(distinct_texts(labels, _storable_text), dtype=object)
+
+
+def _storable_text(label: object) -> str:
+    return label_text(label) if _UNSTORABLE.search(str(label)) else str(label)
 
 
 def _read_only(values: np.ndarray) -> np.ndarray:

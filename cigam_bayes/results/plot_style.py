@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from cigam_bayes.errors import InputError
-from cigam_bayes.results.display import label_text
+from cigam_bayes.results.display import distinct_texts, label_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +48,7 @@ def plain_text(label: object, most: int = 40) -> str:
 
 def name_ticks(axis: Axis, ticks: Any, labels: Sequence[object], **text: Any) -> None:
     """Put the user's labels on an axis: never as maths or TeX, and in fonts that can show them."""
-    names = [plain_text(label) for label in labels]
+    names = [plain_text(name) for name in distinct_texts(labels, label_text)]
     text = {"fontsize": "small", "fontfamily": _font_families("".join(names)), **text}
     axis.set_ticks(ticks, names, usetex=False, parse_math=True, **text)
     axis.set_tick_params(length=0)

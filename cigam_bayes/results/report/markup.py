@@ -1,0 +1,46 @@
+"""Pieces of HTML from plain text."""
+
+import json
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from cigam_bayes.results.display import Rows, label_text, one_line_rows
+
+
+def text(value: object) -> str:
+    """Any value as printable text that cannot act as markup, in an element or an attribute."""
+    return escape(label_text(value))
+
+
+def script_data(value: object) -> str:
+    """JSON that cannot end the script element that holds it."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def facts(rows: Rows) -> str:
+    """Names and values as a description list."""
+    items = (
+        (f"<dt>{text(name)}</dt>" if name else "") + f"<dd>{text(value)}</dd>"
+        for name, value in one_line_rows(rows)
+    )
+    return f"<dl>{''.join(items)}</dl>"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table whose first column names its rows."""
+    head = "".join(f'<th scope="col">{text(name)}</th>' for name in header)
+    body = "".join(
+        f'<tr><th scope="row">{text(name)}</th>'
+        + "".join(f"<td>{text(cell)}</td>" for cell in cells)
+        + "</tr>"
+        for name, *cells in rows
+    )
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def verdict(name: str, kind: str, headline: str, sentences: Iterable[str]) -> str:
+    """A box whose colour follows `kind`: "good", "doubtful" or "bad"."""
+    details = "".join(f"<p>{text(sentence)}</p>" for sentence in sentences)
+    return (
+        f'<div id="{name}" class="verdict {kind}"><strong>{text(headline)}</strong>{details}</div>'
+    )
