@@ -6,6 +6,7 @@ with probability exactly p, however many trials there are. A dense block is list
 each candidate gets a coin. Neither ever draws again.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -47,7 +48,7 @@ def draw_positions(
     log_counts = log_subset_counts(n_nodes, size - 1)
     for batch in _batches(balls * size):
         top, start, stop = spans(sparse[batch])
-        reach = _draw_reach(start - top, stop - top, balls[batch], log_counts, rng)
+        reach = _draw_reach(size, start - top, stop - top, balls[batch], log_counts, rng)
         rows = _draw_between(size, np.repeat(top, balls[batch]), reach, rng)
         yield rows[first_occurrences(rows, n_nodes)]
 
@@ -60,6 +61,7 @@ def _batches(members: FloatArray | IntArray) -> list[slice]:
 
 
 def _draw_reach(
+    size: int,
     start: IntArray,
     stop: IntArray,
     balls: IntArray,
@@ -73,9 +75,19 @@ def _draw_reach(
     log_all = log_counts[stop - 1]
     share_inside = -np.expm1(log_counts[start - 1] - log_all)
     share_above = rng.random(balls.sum()) * np.repeat(share_inside, balls)
-    reach = np.searchsorted(log_counts, np.repeat(log_all, balls) + np.log1p(-share_above))
+    reach = _smallest_pool(size - 1, log_counts, np.repeat(log_all, balls) + np.log1p(-share_above))
     # Rounding must not carry a ball into the next layer up.
     return np.maximum(reach, np.repeat(start, balls))
+
+
+def _smallest_pool(chosen: int, log_counts: FloatArray, targets: FloatArray) -> IntArray:
+    """`np.searchsorted(log_counts, targets)`, for the table of log C(pool, chosen)."""
+    # C(d, m) is close to (d − (m − 1)/2)^m / m!, which spares all but a few binary searches.
+    guess = np.exp((targets + math.lgamma(chosen + 1)) / chosen) + (chosen + 1) / 2
+    pools = np.clip(guess.astype(np.int64), 1, len(log_counts) - 1)
+    wrong = np.flatnonzero((log_counts[pools] < targets) | (log_counts[pools - 1] >= targets))
+    pools[wrong] = np.searchsorted(log_counts, targets[wrong])
+    return pools
 
 
 def _draw_between(size: int, top: IntArray, reach: IntArray, rng: np.random.Generator) -> IntArray:

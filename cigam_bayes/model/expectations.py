@@ -10,7 +10,7 @@ from cigam_bayes.arrays import FloatArray
 from cigam_bayes.model.blocks import Ladder, ladder_for, log_subset_counts
 from cigam_bayes.model.counting import log_binomial, log_diff_exp
 from cigam_bayes.model.rank_law import log_density, log_mass, rank_below
-from cigam_bayes.model.scenario import Scenario, edgeless, scenario_for
+from cigam_bayes.model.scenario import Scenario, check_node_limit, edgeless, scenario_for
 from cigam_bayes.model.specification import Specification
 from cigam_bayes.model.tables import layer_of
 
@@ -31,7 +31,7 @@ def expected_edges(
     scenario = scenario_for(model, n, c, log_c, lam, ranks, zeta)
     design = scenario.design
     if scenario.r is None:
-        logs = _log_edges_over_ranks(scenario)
+        logs = log_edges_over_ranks(scenario)
     else:
         logs = log_edges_given_ranks(ladder_for(design, scenario.r, scenario.log_c, scenario.zeta))
     return pd.Series(counts_from(logs), index=pd.Index(design.sizes, name="size"), name="edges")
@@ -55,6 +55,7 @@ def expected_degrees(
     scenario = scenario_for(model, n, c, log_c, lam, ranks, zeta)
     design = scenario.design
     if scenario.r is None:
+        check_node_limit(design.n_nodes)
         r = rank_below((np.arange(design.n_nodes)[::-1] + 0.5) / design.n_nodes, scenario.lam)
         degrees = _degrees_over_ranks(scenario, r)
         return pd.Series(degrees, index=pd.Index(r, name="rank"), name="degree")
@@ -99,7 +100,7 @@ def degrees_given_ranks(ladder: Ladder) -> FloatArray:
     return degrees
 
 
-def _log_edges_over_ranks(scenario: Scenario) -> FloatArray:
+def log_edges_over_ranks(scenario: Scenario) -> FloatArray:
     """(size,) log C(n, k) · E[p]."""
     design, lowest = scenario.design, np.zeros(1)
     floors = 1 - design.breakpoints

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cigam_bayes.arrays import FloatArray
 from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.data.limits import MAX_NODES
 from cigam_bayes.data.ranks import align_ranks
 from cigam_bayes.errors import InputError, check_count, check_number, name_some
 from cigam_bayes.model.specification import (
@@ -51,7 +52,7 @@ def scenario_for(
         zeta = model.zeta
     if isinstance(zeta, str) and zeta == "auto":
         zeta = PAPER_ZETA
-    design = settle(model, len(labels), zeta, default_sizes=[2])
+    design = settle(model, n or len(labels), zeta, default_sizes=[2])
     if design.zeta is None:
         raise InputError(
             "This model learns zeta, so it has no value to use here. "
@@ -59,6 +60,15 @@ def scenario_for(
         )
     rate = np.nan if lam is None else checked_lam(lam)
     return Scenario(design, checked_log_c(model.n_layers, c, log_c), design.zeta, rate, labels, r)
+
+
+def check_node_limit(n: int) -> None:
+    """Refuse more nodes than a result with one value for each should hold."""
+    if n > MAX_NODES:
+        raise InputError(
+            f"A simulation holds at most {MAX_NODES:,} nodes, not {n:,}. Lower n. "
+            "expected_edges() has no such limit."
+        )
 
 
 def checked_lam(lam: Any) -> float:

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.arrays import IntArray
+from cigam_bayes.arrays import FloatArray, IntArray
 from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.data.limits import MAX_EDGES, MAX_MEMBERS
 from cigam_bayes.errors import InputError
 from cigam_bayes.model.ball_dropping import draw_positions
 from cigam_bayes.model.blocks import Ladder, ladder_for
-from cigam_bayes.model.expectations import log_edges_given_ranks
+from cigam_bayes.model.expectations import log_edges_given_ranks, log_edges_over_ranks
 from cigam_bayes.model.rank_law import rank_below
-from cigam_bayes.model.scenario import generator_for, scenario_for
+from cigam_bayes.model.scenario import check_node_limit, generator_for, scenario_for
 from cigam_bayes.model.specification import Specification
 
-MAX_NODES = 20_000_000
-MAX_EDGES = 30_000_000
-MAX_MEMBERS = 150_000_000
+# With more nodes, the limits are checked before any rank is drawn as well as after.
+_QUICKLY_SORTED = 100_000
 
 
 def simulate(
@@ -41,11 +41,9 @@ def simulate(
     scenario = scenario_for(model, n, c, log_c, lam, ranks, zeta)
     rng = generator_for(seed)
     n = scenario.design.n_nodes
-    if n > MAX_NODES:
-        raise InputError(
-            f"A simulation holds at most {MAX_NODES:,} nodes, not {n:,}. Lower n. "
-            "expected_edges() has no such limit."
-        )
+    check_node_limit(n)
+    if scenario.r is None and n > _QUICKLY_SORTED:
+        _check_edge_limits(log_edges_over_ranks(scenario), scenario.design.sizes)
     r = rank_below(rng.random(n), scenario.lam) if scenario.r is None else scenario.r
     ladder = ladder_for(scenario.design, r, scenario.log_c, scenario.zeta)
     graph = draw_hypergraph(ladder, scenario.labels, rng)
@@ -56,14 +54,7 @@ def draw_hypergraph(
     ladder: Ladder, labels: Sequence[Hashable], rng: np.random.Generator
 ) -> Hypergraph:
     """One hypergraph on these nodes, unless it is expected to pass the limits."""
-    log_edges, log_members = log_totals(ladder)
-    if log_edges > math.log(MAX_EDGES) or log_members > math.log(MAX_MEMBERS):
-        raise InputError(
-            f"These parameters give an expected {count_in_words(log_edges)} edges with "
-            f"{count_in_words(log_members)} members in all, and a simulation holds at most "
-            f"{MAX_EDGES:,} edges and {MAX_MEMBERS:,} members. Raise c or zeta, or lower n or "
-            "the sizes. expected_edges() gives the count for each size."
-        )
+    _check_edge_limits(log_edges_given_ranks(ladder), ladder.sizes)
     batches = [np.zeros((0, 2), dtype=np.int32)]
     batches += (np.sort(ladder.order[rows], axis=1) for rows in draw_batches(ladder, rng))
     counts, sizes = np.transpose([rows.shape for rows in batches])
@@ -78,10 +69,16 @@ def draw_batches(ladder: Ladder, rng: np.random.Generator) -> Iterator[IntArray]
         yield from draw_positions(size, log_trials, log_p, ladder.bounds, rng)
 
 
-def log_totals(ladder: Ladder) -> tuple[float, float]:
-    """The log of the expected number of edges, and of members over all edges."""
-    by_size = log_edges_given_ranks(ladder)
-    return np.logaddexp.reduce(by_size), np.logaddexp.reduce(by_size + np.log(ladder.sizes))
+def _check_edge_limits(log_by_size: FloatArray, sizes: IntArray) -> None:
+    log_edges = np.logaddexp.reduce(log_by_size)
+    log_members = np.logaddexp.reduce(log_by_size + np.log(sizes))
+    if log_edges > math.log(MAX_EDGES) or log_members > math.log(MAX_MEMBERS):
+        raise InputError(
+            f"These parameters give an expected {count_in_words(log_edges)} edges with "
+            f"{count_in_words(log_members)} members in all, and a simulation holds at most "
+            f"{MAX_EDGES:,} edges and {MAX_MEMBERS:,} members. Raise c or zeta, or lower n or "
+            "the sizes. expected_edges() gives the count for each size."
+        )
 
 
 def count_in_words(log_count: float) -> str:

@@ -124,7 +124,8 @@ class PosteriorCore:
 
         def interval(name: str, style: str) -> str:
             median, lower, upper = table.loc[name, ["median", "lower", "upper"]]
-            return f"{median:{style}} (90% interval {lower:{style}} to {upper:{style}})"
+            spread = f" (90% interval {lower:{style}} to {upper:{style}})"
+            return f"{median:{style}}" + (spread if lower < upper else "")
 
         likely = self.membership.index[self.membership > 0.5]
         rows = {

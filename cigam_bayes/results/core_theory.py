@@ -53,8 +53,10 @@ class CoreThreshold:
 
         name = f"k = {equation.k}" if label is None else plain_text(label)
         colour = next_colour(ax)
+        # Sizes share the needed curve, so the dashes of one fall in the gaps of the other.
+        dashes = (4 * (PALETTE.index(colour) % 2), (4, 4))
         ax.plot(t, available, color=colour, gid=CORE_CURVE, label=f"{name}: available")
-        ax.plot(t, needed, color=colour, linestyle="--", label=f"{name}: needed")
+        ax.plot(t, needed, color=colour, linestyle=dashes, label=f"{name}: needed")
         at_root = t == self.threshold
         if at_root.any():
             root = f"{name}: t = {self.threshold:.3g}"

@@ -107,8 +107,13 @@ def _numbered(graph: Hypergraph, listed: list[tuple[Hashable, ...]]) -> tuple[In
         labels = list(dict.fromkeys(label for edge in listed for label in edge))
     except TypeError as error:
         raise InputError(f"A candidate holds something that is no label ({error}).") from error
-    number_of = dict(zip(labels, positions_among(labels, graph.nodes).tolist(), strict=True))
-    if unknown := [label for label in labels if number_of[label] < 0]:
+    number_of: dict[Hashable, int] = {}
+    unknown = labels
+    # Matching is one to one, so a node that is named both as 7 and as "7" takes two rounds.
+    for _ in range(2):
+        number_of.update(zip(unknown, positions_among(unknown, graph.nodes).tolist(), strict=True))
+        unknown = [label for label in unknown if number_of[label] < 0]
+    if unknown:
         raise InputError(
             f"The candidates name {name_some(unknown)}, which the fitted network does not have. "
             "Leave those candidates out, or fit again with the nodes added through nodes=."

@@ -26,6 +26,11 @@ if TYPE_CHECKING:
 LEVEL = 0.05
 FEWEST_DRAWS = 20
 
+_MISFIT = {
+    "prior": "the priors rarely give a network like this one",
+    "posterior": "the model does not reproduce this network",
+}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PredictiveCheck:
@@ -61,7 +66,7 @@ class PredictiveCheck:
         ax.fill_between(*band, color=MODEL, alpha=BAND_ALPHA, linewidth=0, label=self._interval)
         ax.set(xscale="log", xlabel="Position in order of degree", ylabel="Degree")
         ax.xaxis.set_major_formatter("{x:,.0f}")
-        return _with_count_axis(ax, table)
+        return _with_count_axis(ax, table, table.index >= table.index[-1] ** 0.4)
 
     def plot_sizes(self, ax: Axes | None = None) -> Axes:
         """The number of edges of each size against the simulations' intervals."""
@@ -75,7 +80,7 @@ class PredictiveCheck:
         ax.bar(*bars, color=MODEL, alpha=BAND_ALPHA, label=self._interval)
         ax.set(xlabel="Edge size", ylabel="Edges", xlim=(sizes[0] - 0.9, sizes[-1] + 0.9))
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        return _with_count_axis(ax, table)
+        return _with_count_axis(ax, table, sizes >= 0.6 * sizes[0] + 0.4 * sizes[-1] - 0.5)
 
     @property
     def _interval(self) -> str:
@@ -83,7 +88,7 @@ class PredictiveCheck:
 
     @property
     def _title(self) -> str:
-        verdict = "no misfit found" if self.ok else "the model does not reproduce this network"
+        verdict = "no misfit found" if self.ok else _MISFIT[self.kind]
         return f"{self.kind.capitalize()} predictive check, {self.draws:,} draws: {verdict}"
 
     def _rows(self) -> dict[str, str]:
@@ -157,7 +162,7 @@ def _curve_finding(table: pd.DataFrame, p_value: float, worst: int, prob: float)
     is_sizes = table.index.name == "size"
     subject = "The edge counts by size" if is_sizes else "The sorted degrees"
     if p_value >= LEVEL:
-        return f"{subject} are like those of the simulations (p = {p_value:.2g})."
+        return f"{subject} show no clear misfit (p = {p_value:.2g})."
     row, at = table.iloc[worst], table.index[worst]
     place = f"the count of size {at}" if is_sizes else f"the degree at position {at:,}"
     return (
@@ -177,20 +182,29 @@ def _count(value: float) -> str:
     return f"{value:.3g}" if value < 100 else count_in_words(math.log(value))
 
 
-def _with_count_axis(ax: Axes, table: pd.DataFrame) -> Axes:
-    """Counts on a log scale that has room for zero, unless they span too little to need one."""
+def _with_count_axis(ax: Axes, table: pd.DataFrame, on_right: np.ndarray) -> Axes:
+    """Scale the counts, and put the legend above the rows that are `on_right`."""
+    from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
+
     counts = table[["observed", "lower", "upper"]].to_numpy()
-    low, high = counts.min(), counts.max()
+    low, high = counts.min(), max(counts.max(), counts.min() + 1)
     if high > 10 * max(low, 1):
-        # Zero sits about a tenth of the way below 1, however many powers of ten there are.
-        decades = math.log10(high)
+        # A log scale with room for zero, the same room however many powers of ten there are.
+        decades = math.log10(high / max(low, 1))
         ax.set_yscale("symlog", linthresh=1, linscale=decades / 10)
-        ax.set_ylim(low / 1.5 if low >= 1 else -0.4, high * 10 ** (decades / 12))
-        ax.yaxis.get_major_locator().set_params(numticks=9)
+        ticks = SymmetricalLogLocator(ax.yaxis.get_transform(), [1, 2, 5] if decades < 3 else [1])
+        ticks.set_params(numticks=12)
+        ax.yaxis.set_major_locator(ticks)
+        ax.tick_params(axis="y", which="minor", left=False)
     else:
-        margin = max(high - low, 1) / 10
-        ax.set_ylim(low - margin, high + 3 * margin)
+        ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     if high < 1e7:
-        ax.yaxis.set_major_formatter("{x:,.12g}")
-    ax.legend(frameon=False, fontsize="small")
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+
+    scale = ax.yaxis.get_transform()
+    bottom, top, below_legend = scale.transform(np.array([low, high, counts[on_right].max()]))
+    span = top - bottom
+    limits = [bottom - span / 25, max(top + span / 25, below_legend + span / 3.5)]
+    ax.set_ylim(*scale.inverted().transform(np.array(limits)))
+    ax.legend(frameon=False, fontsize="small", loc="upper right")
     return ax

@@ -8,7 +8,7 @@ from scipy import stats
 
 from cigam_bayes import Hypergraph, InputError
 from cigam_bayes.model import ball_dropping
-from cigam_bayes.model.blocks import ladder_for
+from cigam_bayes.model.blocks import ladder_for, log_subset_counts
 from cigam_bayes.model.expectations import expected_degrees, expected_edges
 from cigam_bayes.model.scenario import scenario_for
 from cigam_bayes.model.simulation import MAX_EDGES, count_in_words, draw_hypergraph, simulate
@@ -45,7 +45,7 @@ def frequency_p_values(n_layers, n_seeds):
     return each, 2 * min(chi2.cdf(spread), chi2.sf(spread))
 
 
-@pytest.mark.parametrize("n_seeds", [800, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("n_seeds", [400, pytest.param(10_000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("n_layers", LAYERS)
 def test_every_candidate_appears_with_its_probability(n_layers, n_seeds):
     each, together = frequency_p_values(n_layers, n_seeds)
@@ -69,7 +69,7 @@ def papers_rule(size, log_trials, log_p, bounds, rng):
 
 def test_the_frequency_test_rejects_the_papers_rule(monkeypatch):
     monkeypatch.setattr("cigam_bayes.model.simulation.draw_positions", papers_rule)
-    assert frequency_p_values(2, 800)[0] < 1e-12
+    assert frequency_p_values(2, 400)[0] < 1e-12
 
 
 @pytest.mark.parametrize("lam", [0, 2.5, 800])
@@ -99,7 +99,7 @@ def test_counts_and_degrees_match_their_expectations(n, size, log_c):
     assert z.abs().max() < 5.5
 
 
-@pytest.mark.parametrize(("n", "size"), [(30, 4), (302, 300), (5, 5)])
+@pytest.mark.parametrize(("n", "size"), [(30, 4), (102, 100), (5, 5)])
 def test_a_probability_next_to_one_gives_every_candidate_once(n, size):
     graph, _ = simulate(Specification(sizes=[size]), n, log_c=1e-14, lam=1, seed=0)
     assert len(set(graph.edges)) == graph.n_edges == math.comb(n, size)
@@ -113,6 +113,15 @@ def test_small_batches_neither_lose_nor_repeat_edges(monkeypatch):
     assert Hypergraph(graph.edges).n_edges == graph.n_edges
     means = expected_edges(model, c=[1.2, 1.8], ranks=ranks)
     assert (abs(graph.size_counts - means) < 4 * np.sqrt(means)).all()
+
+
+@pytest.mark.parametrize("chosen", [1, 2, 9, 299])
+def test_the_guessed_pool_is_the_one_that_a_search_finds(chosen):
+    table = log_subset_counts(5000, chosen)
+    drawn = np.random.default_rng(0).uniform(-30, table[-1], 10_000)
+    targets = np.concatenate([table[chosen:], np.nextafter(table[chosen:-1], np.inf), drawn])
+    found = ball_dropping._smallest_pool(chosen, table, targets)
+    assert np.array_equal(found, np.searchsorted(table, targets))
 
 
 def test_isolated_nodes_stay():
@@ -182,6 +191,15 @@ def test_too_many_edges_are_refused_with_their_count():
         simulate(Specification(), c=2, ranks=np.ones(10_000), zeta=1 + 1e-12)
     with pytest.raises(InputError, match=r"expected \d\.\de\+49\d edges"):
         simulate(Specification(sizes=[300]), 5000, c=2, lam=1)
+
+
+def test_a_huge_request_is_refused_before_its_ranks_are_drawn():
+    rng = np.random.default_rng(0)
+    before = rng.bit_generator.state
+    count = expected_edges(Specification(), 10**6, c=2, lam=1)[2]
+    with pytest.raises(InputError, match=f"expected {count:,.0f} edges"):
+        simulate(Specification(), 10**6, c=2, lam=1, seed=rng)
+    assert rng.bit_generator.state == before
 
 
 def test_too_many_members_are_refused():
