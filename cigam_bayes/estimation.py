@@ -27,11 +27,12 @@ def optimize(
     features: Any = None,
     method: str = "mle",
     impute: bool = False,
+    warn: bool = True,
 ) -> Estimate:
     """The maximum-likelihood estimate, or with `method="map"` the mode under the model's priors.
 
     Give `ranks` by label, or `features`: a DataFrame by label, whose missing values `impute`
-    fills in. Warns when the optimum is on a boundary or was not reached.
+    fills in. With `warn`, an optimum that is on a boundary or was not reached gives a warning.
     """
     check_choice("method", method, METHODS)
     if ranks is None and features is None:
@@ -56,6 +57,6 @@ def optimize(
         r = expit(features.values @ optimum.weights + optimum.intercept)
     rate = optimise_rate(r, design.prior if use_prior else None)
     estimate = Estimate(model, graph, method, design, optimum, rate, r, features)
-    if estimate.notes:
+    if warn and estimate.notes:
         warnings.warn(" ".join(estimate.notes), DiagnosticWarning, stacklevel=3)
     return estimate

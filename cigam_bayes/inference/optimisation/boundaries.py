@@ -62,8 +62,8 @@ def edge_boundaries(
             flat[:] = False
             yield (
                 "The fit is on the boundary c → ∞: the likelihood keeps rising as the ranks "
-                f"squeeze together and c grows, so the search stops by log c = {MOST_LOG_C:g}. The order "
-                "of the nodes and the edge probabilities stand; the values of c, ζ, λ and the "
+                f"squeeze together and c grows, so the search stops by log c = {MOST_LOG_C:g}. "
+                "The nodes' order and the edge probabilities stand; the values of c, ζ, λ and the "
                 'ranks do not. Use method="map", whose priors keep the ranks spread.'
             )
         elif np.ptp(r) * optimum.log_c[-1] < _NO_CONTRAST:

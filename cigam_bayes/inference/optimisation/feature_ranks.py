@@ -61,7 +61,7 @@ def _settle(
         if jumps:
             point = crawl(profile, crawl(profile, point, -4), 1)
         point = follow_gradient(profile, point, tolerance)
-        point = probe(profile, point, (3, 1, 0.3, 0.1))
+        point = probe(profile, point, (2, 0.5, 0.1))
         if point.value - before < tolerance:
             return point, True
     return point, False
