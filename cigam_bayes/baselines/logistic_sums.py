@@ -18,6 +18,7 @@ from cigam_bayes.baselines.subset_sums import suffix_gradient, suffix_table
 
 _LISTED_LOG_ODDS = math.log(0.25)
 _LOG_PRECISION = math.log(1e-13)
+_POWERS = math.ceil(_LOG_PRECISION / _LISTED_LOG_ODDS)
 
 
 class TooDense(Exception):
@@ -56,14 +57,19 @@ def candidate_sums(
         trees.append(_grow(z, running, size, intercept, most_branches))
         most_branches -= sum(len(level.last) for level in trees[-1])
 
-    highest = np.minimum(running[sizes] + intercepts, _LISTED_LOG_ODDS)
-    n_powers = np.ceil(_LOG_PRECISION / highest)
+    # No candidate of a size, with node i in it, has log odds above companions + z[i].
+    companions = running[sizes - 1] + intercepts
     total, degrees = 0.0, np.zeros(len(z))
-    for power in range(1, int(n_powers.max()) + 1):
-        unfinished = [i for i, needed in enumerate(n_powers) if needed >= power]
-        term, gradient = _series_term(z, power, {int(sizes[i]): trees[i] for i in unfinished})
+    for power in range(1, _POWERS + 1):
+        # Below these log odds, this power and all higher ones are lost in rounding.
+        least = _LOG_PRECISION / (power - 1) if power > 1 else -np.inf
+        needed = np.flatnonzero(companions + z[sizes - 1] > least)
+        if len(needed) == 0:
+            break
+        n_needed = np.count_nonzero(companions[needed].max() + z > least)
+        term, gradient = _series_term(z[:n_needed], power, {sizes[i]: trees[i] for i in needed})
         total += term
-        degrees += gradient
+        degrees[:n_needed] += gradient
 
     for size, tree in zip(sizes.tolist(), trees, strict=True):
         if len(tree) > size:
@@ -108,8 +114,9 @@ def _series_term(
     terms, total = defaultdict(list), 0.0
     for size, tree in trees.items():
         for left, level in zip(range(size, 0, -1), tree, strict=False):
-            amounts = np.exp(power * level.log_odds + table[left][level.cut])
-            terms[left].append((level.cut, amounts))
+            starts = np.minimum(level.cut, len(z))
+            amounts = np.exp(power * level.log_odds + table[left][starts])
+            terms[left].append((starts, amounts))
             level.flow[:] += sign * amounts
             total += amounts.sum()
     return sign * total / power, sign * suffix_gradient(power * z, table, terms)

@@ -102,7 +102,13 @@ def fit_network(
     scale = np.full(len(weights), math.sqrt(objective.degrees.sum()))
     least_gain = _LEAST_GAIN * objective.counts.sum()
     z, intercepts, _, ran_out = _minimise(
-        objective, lambda w: network_scores(w, x), weights, scale, levels, max_iterations, least_gain
+        objective,
+        lambda w: network_scores(w, x),
+        weights,
+        scale,
+        levels,
+        max_iterations,
+        least_gain,
     )
     return Optimum(z, intercepts, len(weights) + max(len(levels) - 1, 0), not ran_out)
 
@@ -139,7 +145,7 @@ def _minimise(
         if len(values) > _PATIENCE and values[-_PATIENCE - 1] - values[-1] < least_gain:
             raise StopIteration
 
-    options = {"maxiter": max_iterations, "maxcor": 30, "ftol": 1e-14, "gtol": 1e-5}
+    options = {"maxiter": max_iterations, "maxcor": 30, "ftol": 1e-13, "gtol": 1e-5}
     origin = np.concatenate([start, levels]) * scale
     result = minimize(loss, origin, jac=True, method="L-BFGS-B", callback=watch, options=options)
     point = result.x / scale

@@ -64,8 +64,10 @@ def _log_cumsum(logs: FloatArray) -> FloatArray:
     top = logs.max()
     if top == -np.inf:
         return logs
-    sums = np.cumsum(np.exp(logs - top))
+    sums = logs - top
+    np.cumsum(np.exp(sums, out=sums), out=sums)
     sound = int(np.searchsorted(sums, _SMALLEST_SHARE))
-    sums[sound:] = np.log(sums[sound:]) + top
+    np.log(sums[sound:], out=sums[sound:])
+    sums += top
     sums[:sound] = np.logaddexp.accumulate(logs[:sound])
     return sums

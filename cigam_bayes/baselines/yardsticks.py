@@ -89,5 +89,7 @@ class _ProductLaw(EdgeLaw):
 
     def exact_log_likelihood(self, graph: Hypergraph) -> float:
         # Absent edges cost their rates, and all the rates sum to the number of edges.
-        present = (self.log_p(rows) + np.exp(self.log_miss_cost(rows)) for _, rows in graph._blocks())
+        present = (
+            self.log_p(rows) + np.exp(self.log_miss_cost(rows)) for _, rows in graph._blocks()
+        )
         return math.fsum(terms.sum() for terms in present) - graph.n_edges
