@@ -12,12 +12,12 @@ import pandas as pd
 from cigam_bayes.arrays import FloatArray
 from cigam_bayes.baselines.edge_law import EdgeLaw, Likelihood, sampled_log_likelihood
 from cigam_bayes.data.coercion import as_hypergraph
+from cigam_bayes.data.escaping import summary_html
 from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.errors import DiagnosticWarning, check_count
 from cigam_bayes.inference.draws import settle_seed
 from cigam_bayes.model.heldout import gains_over_uniform
 from cigam_bayes.model.specification import Specification, design_for
-from cigam_bayes.data.escaping import summary_html
 from cigam_bayes.results.display import summary_text
 
 DEFAULT_SAMPLES = 200_000

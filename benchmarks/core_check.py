@@ -1,0 +1,71 @@
+"""How often `check_core` finds a core: where there is none, and where there is one."""
+
+import argparse
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+import cigam_bayes as cb
+from benchmarks.common import network, print_table
+
+
+def uniform_hypergraph(n: int, counts: dict[int, int], seed: int) -> cb.Hypergraph:
+    """About `counts[size]` uniformly random edges of each size."""
+    rng = np.random.default_rng(seed)
+    sizes = np.repeat(list(counts), list(counts.values()))
+    return cb.Hypergraph([rng.choice(n, k, replace=False).tolist() for k in sizes], range(n))
+
+
+def uniform_graph(seed: int) -> nx.Graph:
+    """Sparse to dense, with 40 to 135 nodes."""
+    n, mean_degree = 40 + 5 * (seed % 20), (3, 6, 12, 24)[seed % 4]
+    return nx.gnp_random_graph(n, mean_degree / (n - 1), seed=seed)
+
+
+def uniform_of_any_sizes(seed: int) -> cb.Hypergraph:
+    counts = ({3: 200}, {2: 150, 3: 100, 4: 50}, {5: 120}, {2: 300, 6: 40})[seed % 4]
+    return uniform_hypergraph(40 + 3 * (seed % 20), counts, seed)
+
+
+# Each kind of network: whether it has a core, how many to check, and the one for a seed.
+CASES: dict[str, tuple[bool, int, Callable[[int], Any]]] = {
+    "uniform graphs": (False, 20, uniform_graph),
+    "uniform hypergraphs": (False, 20, uniform_of_any_sizes),
+    "ring lattices": (False, 2, lambda seed: nx.watts_strogatz_graph(100, 4 + 6 * seed, 0)),
+    "balanced bipartite": (False, 3, lambda s: nx.bipartite.random_graph(50, 50, 0.1 + s / 5, s)),
+    "unbalanced bipartite": (False, 2, lambda s: nx.bipartite.random_graph(20, 100, 0.2, s)),
+    "world-trade": (True, 1, lambda seed: network("world-trade")),
+    "CIGAM graphs": (True, 3, lambda s: cb.CIGAM().simulate(100, c=[4], lam=2.5, seed=s)[0]),
+    "CIGAM hypergraphs": (
+        True,
+        3,
+        lambda s: cb.CIGAM(sizes=[3]).simulate(60, c=[30], lam=2.5, seed=s)[0],
+    ),
+}
+
+
+def rows(options: dict[str, Any]) -> Iterator[dict[str, object]]:
+    for name, (has_core, count, make) in CASES.items():
+        checks = [cb.check_core(make(s), seed=s, progress=False, **options) for s in range(count)]
+        gains = [check.evidence["gain"].iloc[0] for check in checks]
+        yield {
+            "networks": name,
+            "true core": "yes" if has_core else "no",
+            "core found": f"{sum(check.has_core for check in checks)} of {count}",
+            "beats uniform": sum(check.beats_uniform for check in checks),
+            "beats degrees": sum(check.beats_degrees for check in checks),
+            "gain over uniform": f"{min(gains):.3f} to {max(gains):.3f}",
+            "with a failed diagnostic": sum(bool(check.problems) for check in checks),
+        }
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ranks", choices=["latent", "degree"], default="latent")
+    for name, default in {"chains": 4, "warmup": 1000, "draws": 1000}.items():
+        parser.add_argument(f"--{name}", type=int, default=default)
+    warnings.simplefilter("ignore", cb.DiagnosticWarning)  # The last column counts them.
+    print_table(rows(vars(parser.parse_args())))
