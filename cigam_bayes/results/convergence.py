@@ -5,7 +5,6 @@ hold them to ArviZ's values. ArviZ takes one quantity at a time, too slow for 10
 Inside this module, draws have the shape (quantity, chain, draw).
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +12,10 @@ from scipy import fft
 from scipy.special import ndtri
 
 from cigam_bayes.arrays import FloatArray
-from cigam_bayes.results.ties import sort_with_ties
+from cigam_bayes.results.chunks import by_quantity
+from cigam_bayes.results.ties import SortedRows, sort_with_ties
 
 FEWEST_DRAWS = 4
-_CHUNK_VALUES = 2**17  # so that a chunk and its transforms stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,37 +31,33 @@ class Convergence:
         return np.minimum(self.ess_bulk, self.ess_tail)
 
 
-def quantity_chunks(draws: FloatArray) -> Iterator[tuple[slice, FloatArray]]:
-    """Runs of the last axis of (chain, draw, quantity) draws, as (quantity, chain, draw) copies."""
-    step = max(_CHUNK_VALUES // (draws.shape[0] * draws.shape[1]), 1)
-    for start in range(0, draws.shape[2], step):
-        chunk = slice(start, start + step)
-        yield chunk, draws[:, :, chunk].transpose(2, 0, 1).astype(np.float64, order="C")
-
-
 def convergence(draws: FloatArray) -> Convergence:
     """Rank-normalised split R-hat, and bulk and tail ESS, of (chain, draw, quantity) draws.
 
     A single chain gets the R-hat of its two halves.
     """
-    result = np.full((3, draws.shape[2]), np.nan)
-    if draws.shape[1] >= FEWEST_DRAWS:
-        scores = _score_table(draws.shape[0] * (draws.shape[1] // 2 * 2))
+    if draws.shape[1] < FEWEST_DRAWS or draws.shape[2] == 0:
+        return Convergence(*np.full((3, draws.shape[2]), np.nan))
+    scores = _score_table(draws.shape[0] * (draws.shape[1] // 2 * 2)).astype(draws.dtype)
+
+    def measure(values: FloatArray) -> FloatArray:
         with np.errstate(divide="ignore", invalid="ignore"):
-            for chunk, values in quantity_chunks(draws):
-                usable = np.isfinite(values).all(axis=(1, 2)) & (np.ptp(values, axis=(1, 2)) > 0)
-                result[:, chunk] = np.where(usable, _measure(values, scores), np.nan)
-    return Convergence(*result)
+            usable = np.isfinite(values).all(axis=(1, 2)) & (np.ptp(values, axis=(1, 2)) > 0)
+            return np.where(usable, _measure(values, scores), np.nan)
+
+    return Convergence(*by_quantity(measure, draws))
 
 
 def ess_of_mean(draws: FloatArray) -> FloatArray:
     """The effective sample size behind the mean of each of (chain, draw, quantity) draws."""
-    result = np.full(draws.shape[2], np.nan)
-    if draws.shape[1] >= FEWEST_DRAWS:
+    if draws.shape[1] < FEWEST_DRAWS:
+        return np.full(draws.shape[2], np.nan)
+
+    def measure(values: FloatArray) -> FloatArray:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            for chunk, values in quantity_chunks(draws):
-                result[chunk] = _ess(_split(values))
-    return result
+            return _ess(_split(values))
+
+    return by_quantity(measure, draws)
 
 
 def energy_fraction(energy: FloatArray) -> FloatArray:
@@ -82,12 +77,16 @@ def sorted_quantile(rising: FloatArray, prob: float) -> FloatArray:
 
 def _measure(values: FloatArray, scores: FloatArray) -> FloatArray:
     halves = _split(values)
-    bulk, rising = _normal_scores(halves, scores)
-    folded, _ = _normal_scores(np.abs(halves - _median(rising)[:, None, None]), scores)
+    ties = sort_with_ties(halves.reshape(len(halves), -1))
+    rising = ties.rising.astype(np.float64)
+    bulk = ties.unsort(_scores(ties, scores)).reshape(halves.shape)
+    distances = sort_with_ties(np.abs(rising - _median(rising)[:, None]), in_runs=True)
+    folded = ties.unsort(distances.unsort(_scores(distances, scores))).reshape(halves.shape)
     if halves.size < values.size:  # the quantiles also count each chain's middle draw
-        rising = np.sort(values.reshape(len(values), -1))
-    tails = [_ess(halves <= sorted_quantile(rising, p)[:, None, None]) for p in (0.05, 0.95)]
-    return np.array([np.fmax(_r_hat(bulk), _r_hat(folded)), _ess(bulk), np.minimum(*tails)])
+        rising = np.sort(np.hstack([rising, values[:, :, values.shape[2] // 2]]), kind="stable")
+    below = (halves <= sorted_quantile(rising, p)[:, None, None] for p in (0.05, 0.95))
+    tails = [_ess(indicator.astype(values.dtype)) for indicator in below]
+    return np.array([np.fmax(_r_hat(bulk), _r_hat(folded)), _ess(bulk), np.minimum(*tails)], float)
 
 
 def _median(rising: FloatArray) -> FloatArray:
@@ -108,10 +107,8 @@ def _score_table(total: int) -> FloatArray:
     return ndtri((np.arange(2 * total - 1) / 2 + 1 - 3 / 8) / (total + 1 / 4))
 
 
-def _normal_scores(values: FloatArray, table: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Each quantity's draws replaced by their normal scores, and those draws sorted."""
-    ties = sort_with_ties(values.reshape(len(values), -1))
-    return ties.unsort(table[ties.first + ties.last]).reshape(values.shape), ties.rising
+def _scores(ties: SortedRows, table: FloatArray) -> FloatArray:
+    return table[ties.first + ties.last]
 
 
 def _r_hat(values: FloatArray) -> FloatArray:
@@ -122,12 +119,12 @@ def _r_hat(values: FloatArray) -> FloatArray:
     return np.sqrt(means.var(axis=1, ddof=1) / within + (n_draws - 1) / n_draws)
 
 
-def _ess(values: np.ndarray) -> FloatArray:
+def _ess(values: FloatArray) -> FloatArray:
     _, n_chains, n_draws = values.shape
     total = n_chains * n_draws
     means = values.mean(axis=2)
     length = fft.next_fast_len(2 * n_draws, real=True)
-    spectrum = fft.rfft(values - means[:, :, None], length).view(np.float64)
+    spectrum = fft.rfft(values - means[:, :, None], length).view(values.dtype)
     squares = np.einsum("qcf,qcf->qf", spectrum, spectrum)
     covariance = fft.irfft(squares[:, ::2] + squares[:, 1::2], length)[:, :n_draws] / total
     within = covariance[:, :1] * n_draws / (n_draws - 1)

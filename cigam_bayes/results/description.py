@@ -110,6 +110,8 @@ def overview_rows(fit: Fit) -> dict[str, str]:
     rows["Highest ranks"] = ", ".join(repr(fit.graph.nodes[i]) for i in fit._core_first[:5])
     diagnosis = fit.diagnose()
     rows["Diagnostics"] = "\n".join([diagnosis._verdict, *diagnosis.problems])
+    if diagnosis.ok and diagnosis.modes:
+        rows["Modes"] = dict(diagnosis._check_rows())["Modes"]
     if not diagnosis.ok:
         rows["Advice"] = diagnosis.advice
     if fit.messages:

@@ -18,10 +18,11 @@ def label_text(label: object) -> str:
 def distinct_texts(labels: Sequence[object], spell: Callable[[object], str]) -> list[str]:
     """A different text for each label: beside `1`, the label `"1"` is written with its quotes."""
     texts = [spell(label) for label in labels]
-    for rewrite in (lambda i: spell(repr(labels[i])), lambda i: f"{texts[i]} #{i}"):
-        counts = Counter(texts)
-        if len(counts) < len(texts):
-            texts = [rewrite(i) if counts[text] > 1 else text for i, text in enumerate(texts)]
+    for i in _repeated(texts):
+        texts[i] = spell(repr(labels[i]))
+    while repeated := _repeated(texts):
+        for i in repeated:
+            texts[i] += f" #{i}"
     return texts
 
 
@@ -39,3 +40,8 @@ def summary_text(title: str, rows: Rows) -> str:
     pairs = one_line_rows(rows)
     width = max((len(name) for name, _ in pairs), default=0)
     return "\n".join([title, *(f"  {name:<{width}}  {value}" for name, value in pairs)])
+
+
+def _repeated(texts: list[str]) -> list[int]:
+    counts = Counter(texts)
+    return [i for i, text in enumerate(texts) if counts[text] > 1]

@@ -3,7 +3,6 @@
 Known ranks are a single draw. Position 1 is the highest rank, and tied nodes are treated alike.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +10,11 @@ import pandas as pd
 
 from cigam_bayes.arrays import FloatArray, IntArray
 from cigam_bayes.errors import InputError, check_number
-from cigam_bayes.results.convergence import quantity_chunks, sorted_quantile
+from cigam_bayes.results.chunks import by_quantity, map_slices
+from cigam_bayes.results.convergence import sorted_quantile
 from cigam_bayes.results.ties import sort_with_ties
 
 DEFAULT_PROB = 0.9
-_BLOCK_VALUES = 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +37,14 @@ def tail_of(prob: float) -> float:
 
 def rank_summary(r: FloatArray, tail: float) -> pd.DataFrame:
     """Mean, sd and central interval of each node's rank."""
-    columns = np.empty((4, r.shape[1]))
-    for nodes, chunk in quantity_chunks(r[None]):
-        values = np.sort(chunk[:, 0].astype(r.dtype)).astype(np.float64)
-        columns[:, nodes] = (
-            values.mean(axis=1),
-            values.std(axis=1, ddof=1 if len(r) > 1 else 0),
-            sorted_quantile(values, tail),
-            sorted_quantile(values, 1 - tail),
-        )
+
+    def summarise(chunk: FloatArray) -> FloatArray:
+        values = np.sort(chunk[:, 0]).astype(np.float64)
+        sd = values.std(axis=1, ddof=1 if len(r) > 1 else 0)
+        lower, upper = sorted_quantile(values, tail), sorted_quantile(values, 1 - tail)
+        return np.array([values.mean(axis=1), sd, lower, upper])
+
+    columns = by_quantity(summarise, r[None])
     return pd.DataFrame(columns.T, columns=["rank_mean", "rank_sd", "rank_lower", "rank_upper"])
 
 
@@ -58,32 +56,28 @@ def positions(r: FloatArray, degrees: IntArray, tail: float) -> Positions:
     """
     n_draws, n_nodes = r.shape
     doubled = np.empty(r.shape, np.min_scalar_type(2 * n_nodes))  # twice the place, from 0
-    least_tie = np.full(n_nodes, n_nodes)
-    moments = np.zeros((2, n_nodes))
     powers = np.array([degrees, degrees], dtype=np.float64) ** [[1], [2]]
-    for draws in _draw_blocks(r):
+
+    def place(draws: slice) -> tuple[IntArray, FloatArray]:
         ties = sort_with_ties(-r[draws])
         doubled[draws] = ties.unsort((ties.first + ties.last).astype(doubled.dtype))
-        if least_tie.any():
-            least_tie = np.minimum(least_tie, ties.unsort(ties.last - ties.first).min(axis=0))
         by_place = powers.take(ties.source % n_nodes, axis=1)
         tied = ties.first < ties.last
         if tied.any():
             run = np.cumsum((ties.first == np.arange(n_nodes))[tied]) - 1
             for values in by_place:
                 values[tied] = (np.bincount(run, values[tied]) / np.bincount(run))[run]
-        moments += by_place.sum(axis=1)
+        return ties.unsort(ties.last - ties.first).min(axis=0), by_place.sum(axis=1)
 
-    quantiles = np.empty((3, n_nodes))
-    for nodes, chunk in quantity_chunks(doubled[None]):
+    def quantiles(chunk: IntArray) -> FloatArray:
         rising = np.sort(chunk[:, 0].astype(np.int32))
-        outside = int(tail * n_draws + 1e-9)
-        quantiles[:, nodes] = (
-            sorted_quantile(rising, 0.5),
-            rising[:, outside],
-            rising[:, max(n_draws - 1 - outside, outside)],
-        )
-    median, lower, upper = quantiles
+        outside = min(int(tail * n_draws + 1e-9), (n_draws - 1) // 2)
+        return np.array([sorted_quantile(rising, 0.5), rising[:, outside], rising[:, -1 - outside]])
+
+    least_tie, moments = np.full(n_nodes, n_nodes), np.zeros((2, n_nodes))
+    for tie, sums in map_slices(place, n_draws, n_nodes):
+        least_tie, moments = np.minimum(least_tie, tie), moments + sums
+    median, lower, upper = by_quantity(quantiles, doubled[None])
     mean, mean_square = moments / n_draws
     return Positions(
         median=median / 2 + 1,
@@ -96,12 +90,12 @@ def positions(r: FloatArray, degrees: IntArray, tail: float) -> Positions:
 
 def layer_chances(r: FloatArray, breakpoints: FloatArray) -> FloatArray:
     """The (layer, node) share of draws in which each node lies in each layer."""
-    within = np.zeros((len(breakpoints), r.shape[1]))
-    within[-1] = len(r)
-    for draws in _draw_blocks(r):
+
+    def count(draws: slice) -> IntArray:
         depth = 1 - r[draws].astype(np.float64)
-        for layer, point in enumerate(breakpoints[:-1]):
-            within[layer] += (depth <= point).sum(axis=0)
+        return np.array([(depth <= point).sum(axis=0) for point in breakpoints])
+
+    within = sum(map_slices(count, *r.shape))
     return np.diff(within, axis=0, prepend=0) / len(r)
 
 
@@ -109,13 +103,14 @@ def top_chances(r: FloatArray, k: int) -> FloatArray:
     """Each node's chance of a position up to k. Nodes tied across the cut share what is left."""
     n_draws, n_nodes = r.shape
     cut = max(n_nodes - k, 0)
-    total = np.zeros(n_nodes)
-    for draws in _draw_blocks(r):
+
+    def count(draws: slice) -> FloatArray:
         threshold = np.partition(r[draws], cut, axis=1)[:, [cut]]
         above, level = r[draws] > threshold, r[draws] == threshold
         share = (n_nodes - cut - above.sum(axis=1)) / level.sum(axis=1)
-        total += above.sum(axis=0) + share @ level
-    return total / n_draws
+        return (above + share[:, None] * level).sum(axis=0)
+
+    return sum(map_slices(count, n_draws, n_nodes), np.zeros(n_nodes)) / n_draws
 
 
 def outrank_chance(first: FloatArray, second: FloatArray) -> float:
@@ -130,8 +125,3 @@ def orderings(r: FloatArray, top: int, rng: np.random.Generator) -> IntArray:
         candidates = rng.permutation(np.flatnonzero(ranks >= np.partition(ranks, -top)[-top]))
         result[draw] = candidates[np.argsort(-ranks[candidates], kind="stable")[:top]]
     return result
-
-
-def _draw_blocks(r: FloatArray) -> Iterator[slice]:
-    step = max(_BLOCK_VALUES // r.shape[1], 1)
-    return (slice(start, start + step) for start in range(0, len(r), step))

@@ -23,10 +23,10 @@ class SortedRows:
         return result
 
 
-def sort_with_ties(rows: FloatArray) -> SortedRows:
-    """Sort each row, and find its runs of equal values."""
+def sort_with_ties(rows: FloatArray, *, in_runs: bool = False) -> SortedRows:
+    """Sort each row, and find its ties. Rows made of a few sorted runs go faster `in_runs`."""
     n_rows, n_columns = rows.shape
-    source = np.argsort(rows, axis=1)
+    source = np.argsort(rows, axis=1, kind="stable") if in_runs else _argsort(rows)
     source += np.arange(n_rows)[:, None] * n_columns
     rising = rows.ravel()[source]
     first = np.tile(np.arange(n_columns), (n_rows, 1))
@@ -45,3 +45,15 @@ def sort_with_ties(rows: FloatArray) -> SortedRows:
         last.ravel()[later] = np.repeat(head_places + lengths, lengths)
         last.ravel()[heads] = head_places + lengths
     return SortedRows(rising, source, first, last)
+
+
+def _argsort(rows: FloatArray) -> IntArray:
+    if rows.dtype != np.float32:
+        return np.argsort(rows, axis=1)
+    # A value's bits and its column fit one integer, and sorting those takes half the time.
+    bits = rows.view(np.int32)
+    keys = (bits ^ ((bits >> 31) & 0x7FFFFFFF)).astype(np.int64)  # negative floats count down
+    keys <<= 32
+    keys |= np.arange(rows.shape[1])
+    keys.sort(axis=1)
+    return keys & 0xFFFFFFFF

@@ -68,6 +68,10 @@ def _page(fit: Fit, title: str) -> str:
 def _verdicts(fit: Fit, check: PredictiveCheck) -> str:
     diagnosis = fit.diagnose()
     sampling = ["The chains agree, and hold enough independent draws for the results below."]
+    if diagnosis.modes:
+        sampling.append(
+            f"The posterior has several modes: {dict(diagnosis._check_rows())['Modes']}."
+        )
     if not diagnosis.ok:
         sampling = [*diagnosis.problems, diagnosis.advice]
     if check.ok:
