@@ -18,7 +18,7 @@ from cigam_bayes.inference.optimisation import boundaries
 from cigam_bayes.inference.optimisation.known_ranks import Optimum
 from cigam_bayes.inference.optimisation.rate import Rate
 from cigam_bayes.model.specification import Design, Specification
-from cigam_bayes.results.description import network_text, zeta_text
+from cigam_bayes.results.description import model_text, network_text
 from cigam_bayes.results.display import one_line_rows, summary_text
 
 _TITLES = {"mle": "CIGAM maximum-likelihood estimate", "map": "CIGAM posterior mode (MAP)"}
@@ -94,12 +94,12 @@ class Estimate:
     @property
     def aic(self) -> float:
         """Akaike's criterion on the edge term; lower is better."""
-        return 2 * self.n_parameters - 2 * self.log_likelihood
+        return information_criteria(self.log_likelihood, self.n_parameters, self.graph.n_edges)[0]
 
     @property
     def bic(self) -> float:
         """Schwarz's criterion on the edge term, with the edges as the sample size."""
-        return math.log(self.graph.n_edges) * self.n_parameters - 2 * self.log_likelihood
+        return information_criteria(self.log_likelihood, self.n_parameters, self.graph.n_edges)[1]
 
     @property
     def converged(self) -> bool:
@@ -167,7 +167,7 @@ class Estimate:
         design, features = self._design, self._features
         rows = {
             "Network": network_text(self.graph),
-            "Model": f"breakpoints {', '.join(f'{h:g}' for h in design.breakpoints)}; {zeta_text(self._design)}",
+            "Model": model_text(design),
             "Ranks": "known",
         }
         if features is not None:
@@ -204,3 +204,8 @@ class Estimate:
 
     def _repr_html_(self) -> str:
         return summary_html(_TITLES[self.method], one_line_rows(self._rows()))
+
+
+def information_criteria(edge_term: float, n_parameters: int, n_edges: int) -> tuple[float, float]:
+    """AIC and BIC. What is known grows with the edges seen, not with the candidates."""
+    return 2 * n_parameters - 2 * edge_term, math.log(n_edges) * n_parameters - 2 * edge_term

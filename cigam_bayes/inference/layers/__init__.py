@@ -1,0 +1,1 @@
+"""The choice of layers: the elbow of the degree curve, and the search over breakpoints."""
