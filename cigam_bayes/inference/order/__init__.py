@@ -1,0 +1,1 @@
+"""The order sampler: exact draws of latent ranks, as an ordering and its sorted values."""

@@ -1,0 +1,94 @@
+"""What the kernels work on: the edges, the model and a chain's state, as tuples of flat arrays.
+
+Positions count from 0, highest rank first. A group is a set of sizes that share one ζ: all sizes
+when the design pools them, and otherwise one. Tables have a column for each position of an edge's
+top member, and row `layer · n_groups + group` for the layer of its bottom member.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.model.specification import Design
+
+
+class Edges(NamedTuple):
+    """The members of each edge, and the edges of each node."""
+
+    members: IntArray
+    offsets: IntArray  # edge e is members[offsets[e]:offsets[e + 1]]
+    incident: IntArray
+    starts: IntArray  # node v is in the edges incident[starts[v]:starts[v + 1]]
+    group: IntArray  # (edge,)
+
+
+class Model(NamedTuple):
+    """A design, with the coefficients of `PriorTerms`."""
+
+    bounds: FloatArray  # (layer + 1,) layer l holds the ranks from bounds[l] down to bounds[l + 1]
+    sizes: IntArray
+    depth_rate: FloatArray  # (group,) of the prior on each depth; empty when ζ is fixed
+    lam_power: float
+    lam_rate: float
+    c_power: float
+    c_rate: float
+    log_c_minimum: float
+
+
+class Values(NamedTuple):
+    """The continuous part of a state."""
+
+    r: FloatArray  # (position,) falling
+    log_c: FloatArray  # (layer,)
+    zeta: FloatArray  # (group,)
+    lam: FloatArray  # (1,)
+
+
+class Order(NamedTuple):
+    """The discrete part of a state, and the cell in which it puts each edge."""
+
+    node: IntArray  # (position,)
+    position: IntArray  # (node,)
+    ends: IntArray  # (layer + 1,) layer l holds the positions from ends[l] up to ends[l + 1]
+    cells: IntArray  # (edge, 2) row and column
+
+
+class Counts(NamedTuple):
+    """The tables. Trials and misses pass 1e308, so each row has a unit of its own."""
+
+    log_unit: FloatArray  # (row,)
+    trials: FloatArray  # (row, position)
+    misses: FloatArray  # (row, position)
+    led: FloatArray  # (layer, position) hits, summed over groups
+    hits: FloatArray  # (row,) summed over positions
+
+
+def edges_of(graph: Hypergraph, design: Design) -> Edges:
+    """The hypergraph as the kernels read it."""
+    edge_of_member = np.repeat(np.arange(graph.n_edges), graph.edge_sizes)
+    degrees = np.bincount(graph.members, minlength=graph.n_nodes)
+    group = np.searchsorted(design.sizes, graph.edge_sizes) * (not design.pools_sizes)
+    return Edges(
+        members=graph.members.astype(np.uint32),
+        offsets=graph.offsets.astype(np.int64),
+        incident=edge_of_member[np.argsort(graph.members, kind="stable")].astype(np.uint32),
+        starts=np.concatenate([[0], np.cumsum(degrees)]).astype(np.int64),
+        group=group.astype(np.uint32),
+    )
+
+
+def model_of(design: Design) -> Model:
+    """The design as the kernels read it."""
+    prior = design.prior
+    return Model(
+        bounds=np.concatenate([[1.0], 1 - design.breakpoints]),
+        sizes=design.sizes.astype(np.int64),
+        depth_rate=1 / design.depth_prior_mean if design.learns_zeta else np.empty(0),
+        lam_power=float(prior.lam_power),
+        lam_rate=float(prior.lam_rate),
+        c_power=float(prior.c_power),
+        c_rate=float(prior.c_rate),
+        log_c_minimum=float(prior.log_c_minimum),
+    )
