@@ -89,7 +89,7 @@ def _peaks(values: FloatArray, quantity: int) -> Modes | None:
 
 def _valley(values: FloatArray) -> float | None:
     """The deepest dip in the density with a fair share of the draws on each side, if any."""
-    if not np.isfinite(values).all():
+    if len(values) < 2 * _BINS or not np.isfinite(values).all():
         return None
     low, high = np.quantile(values, [0.005, 0.995])
     if high - low <= 1e-9 * abs(high):
@@ -100,7 +100,7 @@ def _valley(values: FloatArray) -> float | None:
         np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1]
     )
     below = np.searchsorted(np.sort(values), edges[1:]) / len(values)
-    inside = np.flatnonzero(np.minimum(below, 1 - below) >= _LEAST_MODE_SHARE)
+    inside = np.flatnonzero((np.minimum(below, 1 - below) >= _LEAST_MODE_SHARE) & (lower_peak > 0))
     if len(inside) == 0:
         return None
     deepest = inside[np.argmin(density[inside] / lower_peak[inside])]

@@ -89,15 +89,13 @@ def side_by_side(fit: Fit, variables: dict[str, FloatArray]) -> tuple[list[str],
 
 def parameter_summary(fit: Fit, tail: float) -> pd.DataFrame:
     """One row for c, log c, λ, each learned ζ and each feature weight."""
-    log_c = fit._draws.log_c
     logs = summary_table(*side_by_side(fit, sampled_variables(fit)), tail)
-    c = summary_table(*side_by_side(fit, {"c": derived_variables(log_c)["c"]}), tail)
-    # These follow from log c, which cannot overflow.
-    of_logs = logs.iloc[: len(c)]
-    quantiles, checks = ["median", "lower", "upper"], ["ess_bulk", "ess_tail", "r_hat"]
+    c = summary_table(*side_by_side(fit, {"c": derived_variables(fit._draws.log_c)["c"]}), tail)
+    # Where c overflows, its quantiles and its convergence follow from log c.
+    of_logs = logs.iloc[: len(c)].set_axis(c.index)
     with np.errstate(over="ignore"):
-        c[quantiles] = np.exp(of_logs[quantiles].to_numpy())
-    c[checks] = of_logs[checks].to_numpy()
+        c = c.fillna(np.exp(of_logs[["median", "lower", "upper"]]))
+    c = c.fillna(of_logs[["ess_bulk", "ess_tail", "r_hat"]])
     return pd.concat([c, logs]).rename_axis("parameter")
 
 
@@ -106,14 +104,17 @@ def summary_table(names: Sequence[object], draws: FloatArray, tail: float) -> pd
     rising = np.sort(draws.reshape(-1, draws.shape[2]).T)
     checks = convergence(draws)
     with np.errstate(over="ignore", invalid="ignore"):
-        sd = rising.std(axis=1, ddof=1) if rising.shape[1] > 1 else np.nan
+        # In units of the largest draw, as the square of a large c would overflow.
+        unit = np.ldexp(0.5, np.frexp(np.abs(rising).max(axis=1))[1])
+        scaled = rising / unit[:, None]
+        sd = unit * scaled.std(axis=1, ddof=1) if rising.shape[1] > 1 else np.nan
         columns = {
-            "mean": rising.mean(axis=1),
+            "mean": unit * scaled.mean(axis=1),
             "sd": sd,
             "median": sorted_quantile(rising, 0.5),
             "lower": sorted_quantile(rising, tail),
             "upper": sorted_quantile(rising, 1 - tail),
-            "mcse_mean": sd / np.sqrt(ess_of_mean(draws)),
+            "mcse_mean": sd / np.sqrt(ess_of_mean(draws / unit)),
         }
     columns |= {"ess_bulk": checks.ess_bulk, "ess_tail": checks.ess_tail, "r_hat": checks.r_hat}
     return pd.DataFrame(columns, index=pd.Index(list(names), tupleize_cols=False))

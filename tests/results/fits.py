@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ MIXED += [frozenset({1, 2}), datetime.date(2020, 1, 2), "東京"]
 
 def path_graph(labels):
     labels = list(labels)
-    return cb.Hypergraph(zip(labels, labels[1:], strict=False), nodes=labels)
+    return cb.Hypergraph(pairwise(labels), nodes=labels)
 
 
 def correlated(rng, shape, ess_share=1.0):

@@ -43,7 +43,7 @@ def test_a_huge_c_is_summarised_without_warnings(log_c):
     with warnings.catch_warnings(action="error"):
         summary, text = fit.summary(), repr(fit)
     assert fit.diagnose().ok
-    assert summary.loc["c[1]", "r_hat"] == summary.loc["log_c[1]", "r_hat"] < 1.01
+    assert (summary["r_hat"] < 1.01).all()
     assert "log_c[1] = " in text
     if log_c < 700:
         spread = np.exp(draws - log_c).std(ddof=1) * np.exp(log_c)

@@ -121,8 +121,10 @@ def _check_figures(check: PredictiveCheck) -> str:
 
 
 def _parameters(fit: Fit) -> str:
+    summary = fit.summary()
+    summary[["ess_bulk", "ess_tail"]] //= 1  # rounded down, as in the diagnostics
     rows = [
         [name, *(format(row[column], style) for column, (_, style) in _PARAMETER_COLUMNS.items())]
-        for name, row in fit.summary().iterrows()
+        for name, row in summary.iterrows()
     ]
     return markup.table(["Parameter", *(head for head, _ in _PARAMETER_COLUMNS.values())], rows)
