@@ -1,7 +1,6 @@
 // CIGAM with one layer and ranks from features. The rank term is left out, since it grows without
 // bound as all ranks shrink; lam is drawn afterwards, given mean_rank.
 functions {
-  #include functions/probabilities.stan
   #include functions/priors.stan
   #include functions/one_layer.stan
 }
@@ -31,7 +30,7 @@ transformed parameters {
     free_depth = free_depths(depth_z, x, log_trials, group_edges);
     zeta = group_zeta(fixed_zeta, free_depth, log_c[1]);
     mean_rank = mean(r);
-    edge_term = one_layer_term(x, log_c[1] * (zeta - 1), log_trials, past_doubles,
+    edge_term = one_layer_term(x, log_c[1] * (zeta - 1), log_trials, excess,
                                block_group, block_size, block_count, block_start, members);
   }
 }

@@ -1,6 +1,5 @@
 // CIGAM with one layer and a free rank for every node.
 functions {
-  #include functions/probabilities.stan
   #include functions/priors.stan
   #include functions/one_layer.stan
 }
@@ -25,6 +24,6 @@ model {
   target += c_prior(log_c, c0, c_power, c_rate);
   target += depth_prior(free_depth, depth_prior_mean);
   target += rank_term(sum(r), n, lam);
-  target += one_layer_term(log_c[1] * (r - 1), log_c[1] * (zeta - 1), log_trials, past_doubles,
+  target += one_layer_term(log_c[1] * (r - 1), log_c[1] * (zeta - 1), log_trials, excess,
                            block_group, block_size, block_count, block_start, members);
 }

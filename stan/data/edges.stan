@@ -1,6 +1,6 @@
 // Candidate edges led by each position, highest rank first.
 array[n_groups] vector[n] log_trials;
-array[n_groups] int<lower=0, upper=1> past_doubles;  // whether the trials come near 1e308
+vector<lower=0>[n_groups] excess;  // how far the largest of them lies above 600
 
 // The observed edges, in one block for each size.
 int<lower=1> n_blocks;

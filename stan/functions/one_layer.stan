@@ -23,20 +23,18 @@ real sum_of_tops(vector x, array[] int members, int size, int count) {
  * log p = x[i] - depth[g]. Every candidate is first counted as absent, through the trials of each
  * position; every observed edge then adds its log odds. Both rise with x, so logs are taken once
  * a node and not once an edge.
+ *
+ * Where the trials would pass 1e308, a factor e^excess[g] moves from them to p. That changes
+ * nothing while p stays below e^-37, which it must if the density is to be above e^-1e240.
  */
 real one_layer_term(vector x, vector depth, data array[] vector log_trials,
-                    array[] int past_doubles, array[] int block_group, array[] int block_size,
+                    data vector excess, array[] int block_group, array[] int block_size,
                     array[] int block_count, array[] int block_start, array[] int members) {
   real total = 0;
   for (g in 1:rows(depth)) {
-    vector[rows(x)] log_p = x - depth[g];
-    vector[rows(x)] log_absent = log1m_exp(log_p);
-    vector[rows(x)] log_odds = log_p - log_absent;
-    if (past_doubles[g]) {
-      total += absent_term(sort_desc(log_p), log_trials[g]);
-    } else {
-      total += dot_product(exp(log_trials[g]), sort_asc(log_absent));
-    }
+    vector[rows(x)] log_absent = log1m_exp(x - (depth[g] - excess[g]));
+    vector[rows(x)] log_odds = x - depth[g] - log_absent;
+    total += dot_product(exp(log_trials[g] - excess[g]), sort_asc(log_absent));
     for (b in 1:size(block_group)) {
       if (block_group[b] == g) {
         total += sum_of_tops(log_odds, members[block_start[b]:(block_start[b + 1] - 1)],

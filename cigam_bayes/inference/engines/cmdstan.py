@@ -43,7 +43,9 @@ class CmdStan:
                 "Set CIGAM_CACHE to a folder that you can write to."
             ) from error
         except (ValueError, RuntimeError) as error:
-            raise EngineError(f"CmdStan could not build {program.name}. It said:\n{error}") from error
+            raise EngineError(
+                f"CmdStan could not build {program.name}. It said:\n{error}"
+            ) from error
         return executable
 
     def sample(self, built: Path, job: ChainJob) -> dict[str, FloatArray]:

@@ -67,8 +67,9 @@ def install_cmdstan(
             f"The installer said:\n{error}"
         ) from error
     except (RuntimeError, ValueError, OSError) as error:
+        cause = f" ({error.__cause__})" if error.__cause__ else ""
         raise EngineError(
-            f"CmdStan could not be downloaded and unpacked. The installer said: {error}\n"
+            f"CmdStan could not be downloaded and unpacked. The installer said: {error}{cause}\n"
             "It comes from github.com: check your connection, any proxy (HTTPS_PROXY) and the "
             "folder's permissions, or install CmdStan another way and set CMDSTAN to its folder. "
             "Until then, fits run on the embedded engine, which needs no download."

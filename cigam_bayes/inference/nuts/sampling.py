@@ -16,6 +16,7 @@ from cigam_bayes.inference.engines.interface import STATISTICS, ChainJob, Engine
 from cigam_bayes.inference.nuts.lam_given_ranks import draw_lam
 from cigam_bayes.inference.nuts.stan_data import edge_data, model_data, table_data
 from cigam_bayes.inference.nuts.starts import FromDegrees, FromMode, Start
+from cigam_bayes.inference.optimisation.feature_ranks import optimise_features
 from cigam_bayes.inference.optimisation.known_ranks import optimise_known_ranks
 from cigam_bayes.inference.parallel import Monitor, run_chains
 from cigam_bayes.model.specification import Design
@@ -54,7 +55,7 @@ def feature_problem(graph: Hypergraph, design: Design, features: FloatArray) -> 
         "features": features,
         "weight_sd": design.prior.weight_sd,
     }
-    start = starts.from_features(graph, design, features)
+    start = FromMode(design, optimise_features(graph, features, design, use_prior=True))
     outputs = ("weights", "intercept", "mean_rank")
     return Problem("feature_ranks", design, data, start, outputs, "dense_e")
 

@@ -65,7 +65,7 @@ def edge_data(graph: Hypergraph, design: Design) -> dict[str, Any]:
     groups = np.searchsorted(design.sizes, sizes) * (not design.pools_sizes)
     return {
         "log_trials": np.maximum(log_trials, _LOG_ZERO),
-        "past_doubles": (log_trials[:, 0] > LARGEST_LOG).astype(int),
+        "excess": np.maximum(log_trials[:, 0] - LARGEST_LOG, 0),
         "n_blocks": len(blocks),
         "block_group": groups + 1,
         "block_size": np.array(sizes),

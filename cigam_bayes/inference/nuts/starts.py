@@ -42,16 +42,13 @@ class FromDegrees:
 
     def __call__(self, rng: np.random.Generator) -> dict[str, Any]:
         r = expit(logit(self.ranks()) + rng.normal(0, 0.5, len(self.log_degree)))
-        return self.given(r, rng) | {"lam": _lam(r, rng), "r": r}
+        n_learned = len(self.log_trials) * self.design.learns_zeta
+        log_c = self.log_c(r) * (np.exp(rng.normal(0, 0.25)) if n_learned else 1)
+        c0, depth_z = _c0(np.array([log_c]), self.design), rng.normal(0, 1, n_learned)
+        return {"lam": _lam(r, rng), "c0": c0, "depth_z": depth_z, "r": r}
 
     def ranks(self) -> FloatArray:
         return 0.05 + 0.9 * (self.log_degree - self.log_degree.min()) / self._spread()
-
-    def given(self, r: FloatArray, rng: np.random.Generator) -> dict[str, Any]:
-        """c0 and the depths to go with these ranks."""
-        n_learned = len(self.log_trials) * self.design.learns_zeta
-        log_c = self.log_c(r) * (np.exp(rng.normal(0, 0.25)) if n_learned else 1)
-        return {"c0": _c0(np.array([log_c]), self.design), "depth_z": rng.normal(0, 1, n_learned)}
 
     def log_c(self, r: FloatArray) -> float:
         """The log c that matches the edge count, or with learned ζ the spread of the degrees."""

@@ -1,0 +1,139 @@
+"""Finding, building with and installing CmdStan, on stand-ins for its folder and its installer."""
+
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from urllib.error import URLError
+
+import pytest
+
+import cigam_bayes as cb
+from cigam_bayes.inference.engines import installation
+from cigam_bayes.inference.engines.choice import choose_engine
+from cigam_bayes.inference.engines.cmdstan import CmdStan, with_includes
+from cigam_bayes.inference.engines.interface import program_path
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-ins are shell scripts")
+
+PROGRAM = program_path("known_ranks")
+# Real cmdstanpy drives this makefile, whose "executable" only answers `info`.
+MAKEFILE = """\
+CMDSTAN_VERSION := {version}
+%: %.stan
+\t@echo $@ >> builds.log
+\t@if [ -e broken ]; then echo 'g++: no space left' >&2; exit 1; fi
+\t@sleep 0.3; cp executable $@
+"""
+
+
+def script(path, body):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    folder = tmp_path / "cmdstan"
+    script(folder / "bin" / "stanc", "echo '{}'")
+    script(
+        folder / "executable",
+        r"printf 'stan_version_major = 2\nstan_version_minor = 39\nstan_version_patch = 0\n'",
+    )
+    (folder / "makefile").write_text(MAKEFILE.format(version="2.39.0"))
+    monkeypatch.setenv("CMDSTAN", str(folder))
+    monkeypatch.setenv("CIGAM_CACHE", str(tmp_path / "a cache"))
+    return folder
+
+
+def builds(home):
+    return len((home / "builds.log").read_text().splitlines())
+
+
+def test_two_builds_at_once_compile_once_into_a_cache_with_spaces(home, tmp_path):
+    before = set(PROGRAM.parent.rglob("*"))
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(CmdStan().build, [PROGRAM, PROGRAM])
+    assert first == second
+    assert first.is_relative_to((tmp_path / "a cache").resolve())
+    assert list(first.parent.iterdir()) == [first]
+    assert builds(home) == 1
+    assert set(PROGRAM.parent.rglob("*")) == before
+
+
+def test_the_cache_is_keyed_on_includes_options_and_version(home, tmp_path):
+    program, part = tmp_path / "model.stan", tmp_path / "part.stan"
+    program.write_text("#include part.stan\n")
+    part.write_text("// one")
+    built = {CmdStan().build(program)}
+    part.touch()
+    assert CmdStan().build(program) in built
+
+    (home / "make").mkdir()
+    for file, text in (
+        (part, "// two"),
+        (home / "make" / "local", "O=1"),
+        (home / "makefile", MAKEFILE.format(version="2.40.0")),
+    ):
+        file.write_text(text)
+        built.add(CmdStan().build(program))
+    assert len(built) == builds(home) == 4
+
+
+def test_includes_are_inlined():
+    assert "#include" in PROGRAM.read_text()
+    assert "#include" not in with_includes(PROGRAM)
+    assert "real table_term(" in with_includes(PROGRAM)
+
+
+def test_auto_takes_a_usable_cmdstan(home):
+    engine, notes = choose_engine("auto", "known_ranks")
+    assert (engine.name, notes) == ("cmdstan", ())
+
+
+@pytest.mark.parametrize(
+    ("damage", "said"),
+    [
+        (lambda home: (home / "broken").touch(), "no space left"),
+        (lambda home: (home / "makefile").write_text(MAKEFILE.format(version="2.33.1")), "2.33"),
+        (lambda home: (home / "bin" / "stanc").unlink(), "stanc|binaries"),
+        (lambda home: home.rename(home.with_name("moved")), "cmdstan"),
+    ],
+)
+def test_an_old_or_broken_cmdstan_is_named(home, damage, said):
+    damage(home)
+    with pytest.warns(cb.EngineWarning, match=said):
+        assert choose_engine("auto", "known_ranks")[0].name == "embedded"
+    with pytest.raises(cb.EngineError, match=said):
+        choose_engine("cmdstan", "known_ranks")
+
+
+def test_without_cmdstan_auto_is_silent_and_a_request_is_explained(monkeypatch, tmp_path):
+    monkeypatch.delenv("CMDSTAN", raising=False)
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    engine, notes = choose_engine("auto", "known_ranks")
+    assert (engine.name, notes) == ("embedded", ())
+    with pytest.raises(cb.EngineError, match="cigam install-cmdstan"):
+        choose_engine("cmdstan", "known_ranks")
+
+
+def test_install_explains_a_missing_compiler(monkeypatch):
+    monkeypatch.setenv("CXX", "no-such-compiler")
+    with pytest.raises(cb.EngineError, match=r"no-such-compiler.*build-essential"):
+        installation.install_cmdstan()
+
+
+@pytest.mark.parametrize(("version", "said"), [(None, "network is down"), ("2.39.0", "Connection")])
+def test_install_explains_a_failed_download(monkeypatch, tmp_path, version, said):
+    def unreachable(*args, **kwargs):
+        raise URLError("the network is down")
+
+    import cmdstanpy  # noqa: F401
+
+    monkeypatch.setattr("urllib.request.urlopen", unreachable)
+    monkeypatch.setattr("urllib.request.urlretrieve", unreachable)
+    monkeypatch.setattr(sys.modules["cmdstanpy.install_cmdstan"], "sleep", lambda _: None)
+    monkeypatch.setattr(installation, "_missing_tools", list)
+    with pytest.raises(cb.EngineError, match=f"could not be downloaded.*{said}"):
+        installation.install_cmdstan(version=version, folder=tmp_path)

@@ -1,0 +1,90 @@
+"""What both engines promise: repeatable draws, their own error messages, and a clean stop."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import psutil
+import pytest
+
+import cigam_bayes as cb
+from cigam_bayes.inference.draws import Settings
+from cigam_bayes.inference.engines.chain_process import Console
+from cigam_bayes.inference.nuts.sampling import latent_problem, sample_nuts
+from cigam_bayes.model.specification import design_for
+
+GRAPH = cb.Hypergraph([(0, 1), (0, 2), (0, 3), (1, 2), (0, 4)])
+PROBLEM = latent_problem(GRAPH, design_for(cb.CIGAM(), GRAPH))
+
+
+def test_a_seed_fixes_the_draws_wherever_the_chains_run(engine):
+    settings = Settings(7, chains=2, warmup=30, draws=20)
+    first = sample_nuts(PROBLEM, settings, engine=engine)
+    with ThreadPoolExecutor(1) as pool:
+        again = sample_nuts(PROBLEM, settings, engine=engine, executor=pool)
+    other = sample_nuts(PROBLEM, replace(settings, seed=8, chains=1), engine=engine)
+
+    assert first.r.shape == (2, 20, 5)
+    assert np.array_equal(first.r, again.r)
+    assert not np.array_equal(first.r[0], first.r[1])
+    assert not np.array_equal(first.r[0], other.r[0])
+    assert first.stats["diverging"].dtype == bool
+
+
+def test_one_draw_without_warm_up(engine):
+    draws = sample_nuts(PROBLEM, Settings(1, chains=1, warmup=0, draws=1), engine=engine)
+    assert (draws.log_c.shape, draws.lam.shape, draws.r.shape) == ((1, 1, 1), (1, 1), (1, 1, 5))
+
+
+def test_a_failure_keeps_the_engines_own_words(engine):
+    broken = replace(PROBLEM, data=PROBLEM.data | {"lam_rate": -1.0})
+    with pytest.raises(cb.EngineError, match="lam_rate"):
+        sample_nuts(broken, Settings(1, chains=1), engine=engine)
+
+
+def test_the_console_keeps_all_but_routine_lines():
+    console = Console()
+    console.read(
+        [
+            "Chain [1] method = sample (Default)",
+            "Chain [1] Iteration:  120 / 2000 [  6%]  (Warmup)",
+            "Chain [1] Exception: log1m_exp went wrong",
+            "               0.25 seconds (Sampling)",
+            "               1.5 seconds (Total)",
+        ]
+    )
+    assert console == Console(120, 1.5, ["Exception: log1m_exp went wrong"])
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_stops_every_chain_and_leaves_no_files(engine, tmp_path):
+    script = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "import cigam_bayes as cb\n"
+        f"cb.CIGAM().sample(cb.examples.les_miserables(), warmup=10**7, engine={engine!r})"
+    )
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    with psutil.Popen(
+        [sys.executable, "-c", script], stderr=subprocess.PIPE, text=True, env=environment
+    ) as process:
+        try:
+            while process.poll() is None and not list(tmp_path.glob("cigam-*/job")):
+                time.sleep(0.1)
+            time.sleep(3)
+            chains = process.children(recursive=True)
+            process.send_signal(signal.SIGINT)
+            said = process.communicate(timeout=120)[1]
+        finally:
+            if process.poll() is None:
+                process.kill()
+
+    assert said.rstrip().endswith("KeyboardInterrupt")
+    assert chains
+    _, left = psutil.wait_procs(chains, timeout=5)
+    assert [chain for chain in left if chain.status() != psutil.STATUS_ZOMBIE] == []
+    assert list(tmp_path.iterdir()) == []

@@ -1,0 +1,156 @@
+"""The programs' log densities, against one coin for each candidate edge."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+import stanli
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.special import expit
+
+import cigam_bayes as cb
+from cigam_bayes.inference.draws import Settings
+from cigam_bayes.inference.engines.cmdstan import with_includes
+from cigam_bayes.inference.engines.interface import program_path
+from cigam_bayes.inference.nuts import sampling
+from cigam_bayes.model.likelihood import edge_term, rank_term
+from cigam_bayes.model.specification import design_for
+from cigam_bayes.model.tables import build_tables
+from tests.support import enumerated_edge_term, random_hypergraph
+
+PRIORS = [
+    cb.Priors(),
+    cb.Priors(lam=cb.Gamma(3, 0.5), c=cb.Exponential(2)),
+    cb.Priors(lam=cb.Flat(), c=cb.Pareto(1.5, 1)),
+]
+
+
+@cache
+def compiled(program):
+    return stanli.stan_to_mir(with_includes(program_path(program)))
+
+
+def log_priors(design, log_c, zeta):
+    """The priors on c and the depths, with the Jacobians of Stan's coordinates for them."""
+    prior, c0 = design.prior, np.exp(log_c) - design.prior.c_minimum
+    total = -prior.c_power * log_c.sum() - prior.c_rate * c0.sum()
+    total += np.log(np.diff(c0, prepend=0)).sum()
+    if design.learns_zeta:
+        depth = (zeta - 1) * log_c[-1]
+        total += np.sum(np.log(-np.expm1(-depth)) - depth / design.depth_prior_mean)
+    return total
+
+
+def log_rank_terms(design, r, lam, latent):
+    """The rank term and the prior on λ, with the Jacobians for λ and any latent ranks."""
+    total = rank_term(r, lam) + (design.prior.lam_power + 1) * np.log(lam)
+    return total - design.prior.lam_rate * lam + (np.log(r * (1 - r)).sum() if latent else 0)
+
+
+def enumerated(graph, design, r, log_c, zeta):
+    by_size = dict(zip(design.sizes.tolist(), zeta, strict=True))
+    return enumerated_edge_term(graph, r, log_c, design.breakpoints, by_size)
+
+
+def stan_density(problem, values):
+    model = stanli.Model(mir=compiled(problem.program), data=problem.data)
+    return model.log_prob_grad(model.unconstrain(values))
+
+
+@st.composite
+def cases(draw, layered):
+    """Small hypergraphs with tied ranks, isolated nodes, empty layers and sizes with no edge."""
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    n = draw(st.integers(5, 8))
+    sizes = sorted(draw(st.sets(st.integers(2, 5), min_size=1, max_size=3)))
+    graph = random_hypergraph(rng, n, sizes, draw(st.sampled_from([0, 0.3, 1])))
+    zeta = draw(st.sampled_from([2.0, "learn", {k: 1 + k / 3 for k in range(2, 6)}]))
+    points = draw(st.sampled_from([[1], [0.5, 1], [0.01, 0.75, 1]] if layered else [[1]]))
+    levels = [0, 0.25, 0.5, 1] if layered else [0.125, 0.5, 0.875]
+    r = rng.choice(levels, n) if draw(st.booleans()) else rng.uniform(0.01, 0.99, n)
+    model = cb.CIGAM(points, zeta, priors=draw(st.sampled_from(PRIORS)))
+    return graph, design_for(model, graph), r, rng
+
+
+@given(cases(layered=True))
+@settings(max_examples=60)
+def test_known_ranks(case):
+    graph, design, r, rng = case
+    problem = sampling.known_problem(graph, design, r)
+    c0, lam = np.sort(rng.uniform(0.1, 5, design.n_layers)), rng.uniform(0.1, 5)
+    depth_z = rng.normal(size=problem.data["n_learned"])
+    log_c = np.log(c0 + design.prior.c_minimum)
+    free = problem.data["depth_centre"] + problem.data["depth_scale"] * depth_z
+    zeta = 1 + np.logaddexp(0, free) / log_c[-1] if design.learns_zeta else design.zeta
+
+    expected = enumerated(graph, design, r, log_c, zeta) + log_priors(design, log_c, zeta)
+    actual, gradient = stan_density(problem, {"lam": lam, "c0": c0, "depth_z": depth_z})
+    assert actual == pytest.approx(expected + log_rank_terms(design, r, lam, False), rel=1e-8)
+    assert np.isfinite(gradient).all()
+
+
+def latent_zeta(problem, r, log_c, depth_z):
+    if not problem.design.learns_zeta:
+        return problem.design.zeta
+    edges, x = problem.data["group_edges"], np.sort(log_c * (r - 1))[::-1]
+    log_expected = np.logaddexp.reduce(problem.data["log_trials"] + x, axis=1)
+    return (
+        1 + np.logaddexp(0, log_expected - np.log1p(edges) + depth_z / (edges + 1) ** 0.5) / log_c
+    )
+
+
+def check_latent(graph, design, r, rng, edge_term_of):
+    problem = sampling.latent_problem(graph, design)
+    c0, lam = rng.uniform(0.1, 5, 1), rng.uniform(0.1, 5)
+    depth_z, log_c = rng.normal(size=problem.data["n_learned"]), np.log(c0 + design.prior.c_minimum)
+    zeta = latent_zeta(problem, r, log_c, depth_z)
+
+    expected = edge_term_of(graph, design, r, log_c, zeta) + log_priors(design, log_c, zeta)
+    actual, gradient = stan_density(problem, {"lam": lam, "c0": c0, "depth_z": depth_z, "r": r})
+    assert actual == pytest.approx(expected + log_rank_terms(design, r, lam, True), rel=1e-9)
+    assert np.isfinite(gradient).all()
+
+
+@given(cases(layered=False))
+@settings(max_examples=60)
+def test_latent_ranks(case):
+    check_latent(*case, enumerated)
+
+
+def test_latent_ranks_where_the_trials_pass_1e308():
+    def from_tables(graph, design, r, log_c, zeta):
+        return edge_term(build_tables(graph, r, design), log_c, zeta)
+
+    rng = np.random.default_rng(0)
+    graph = cb.Hypergraph([range(300), (0, 400), (1, 2)], nodes=range(5000))
+    check_latent(graph, design_for(cb.CIGAM(), graph), rng.random(5000), rng, from_tables)
+
+
+@pytest.mark.parametrize("zeta", [2.0, "learn"])
+@pytest.mark.parametrize("kind", ["known", "latent", "features"])
+def test_every_engine_samples_the_enumerated_density(engine, kind, zeta):
+    rng = np.random.default_rng(1)
+    graph = random_hypergraph(rng, 7, [2, 4])
+    design = design_for(cb.CIGAM([0.5, 1] if kind == "known" else [1], zeta), graph)
+    known = np.array([1, 0.75, 0.75, 0.5, 0.2, 0, 0])
+    problem = {
+        "known": lambda: sampling.known_problem(graph, design, known),
+        "latent": lambda: sampling.latent_problem(graph, design),
+        "features": lambda: sampling.feature_problem(graph, design, rng.normal(size=(7, 2))),
+    }[kind]()
+    draws = sampling.sample_nuts(problem, Settings(1, 1, warmup=50, draws=10), engine=engine)
+
+    assert draws.engine == engine
+    assert len(set(draws.stats["lp"][0])) > 1
+    for i, lp in enumerate(draws.stats["lp"][0]):
+        r, log_c = known if kind == "known" else draws.r[0, i], draws.log_c[0, i]
+        by_size = draws.zeta[0, i] if design.learns_zeta else design.zeta
+        expected = enumerated(graph, design, r, log_c, by_size) + log_priors(design, log_c, by_size)
+        if kind == "features":
+            weights, intercept = draws.weights[0, i], draws.intercept[0, i]
+            assert r == pytest.approx(expit(problem.data["features"] @ weights + intercept))
+            expected -= (weights @ weights + intercept**2) / 2 / design.prior.weight_sd**2
+        else:
+            expected += log_rank_terms(design, r, draws.lam[0, i], kind == "latent")
+        assert lp == pytest.approx(expected, rel=1e-8)
