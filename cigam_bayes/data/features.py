@@ -56,6 +56,8 @@ def prepare_features(graph: Hypergraph, frame: Any, impute: bool = False) -> Fea
 
     n_missing = int(np.isnan(values).sum())
     _check_columns(values, names)
+    unit = np.nanmax(np.abs(values), axis=0)  # so that squares neither overflow nor vanish
+    values /= unit
     if n_missing:
         if not impute:
             raise _missing_values(values, graph.index, names)
@@ -64,7 +66,7 @@ def prepare_features(graph: Hypergraph, frame: Any, impute: bool = False) -> Fea
         scaled = (values - centre) / spread
         values = _imputed(scaled, learn_from=scaled) * spread + centre
     mean, scale = values.mean(axis=0), values.std(axis=0)
-    return Features(names, (values - mean) / scale, mean, scale, n_missing)
+    return Features(names, (values - mean) / scale, mean * unit, scale * unit, n_missing)
 
 
 def as_feature_table(frame: Any) -> pd.DataFrame:

@@ -173,7 +173,7 @@ class Estimate:
         if features is not None:
             rows["Ranks"] = f"from the features {name_some(features.names)}"
             if features.n_imputed:
-                rows["Ranks"] += f" ({features.n_imputed:,} values imputed)"
+                rows["Ranks"] += f" (values imputed: {features.n_imputed:,})"
         rows["Estimate ± s.e."] = self._estimates_text()
         rows["Edge term"] = f"{self.log_likelihood:,.2f} (AIC {self.aic:,.1f}, BIC {self.bic:,.1f})"
         status = list(self.notes) or ["Reached, and not on a boundary."]
