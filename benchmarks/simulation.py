@@ -54,21 +54,26 @@ def log_c_for(model: cb.CIGAM, n_edges: int) -> np.ndarray:
     return brentq(excess, 0.1, 150) + steps
 
 
-def timed(name: str, n_edges: int) -> tuple[int, float, float]:
-    """The edges drawn, the seconds taken, and NumPy's seconds for as many sorted random rows."""
-    model = MODELS[name]
+def timed(name: str, n_edges: int) -> tuple[int, float]:
+    """The edges drawn when this many are expected, and the seconds that it takes."""
+    model, drawn = MODELS[name], []
     simulate = partial(model.simulate, N_NODES, log_c=log_c_for(model, n_edges), lam=LAM, seed=0)
-    ((size, drawn),) = simulate()[0].size_counts.items()
+    seconds = best_seconds(lambda: drawn.append(simulate()[0].n_edges))
+    return drawn[0], seconds
+
+
+def numpy_seconds(n_edges: int, size: int) -> float:
+    """The yardstick: as many random members, sorted within each row."""
     rng = np.random.default_rng(0)
-    yardstick = best_seconds(lambda: rng.integers(N_NODES, size=(drawn, size)).sort(axis=1))
-    return drawn, best_seconds(simulate), yardstick
+    return best_seconds(lambda: rng.integers(N_NODES, size=(n_edges, size)).sort(axis=1))
 
 
 def at_scale() -> Iterator[dict[str, object]]:
     """A million edges and ten million, each in a process of its own."""
-    for name in MODELS:
-        (edges, seconds, yardstick), peak = with_peak_gb(timed, name, 10**6)
-        (more_edges, more_seconds, _), more_peak = with_peak_gb(timed, name, 10**7)
+    for name, model in MODELS.items():
+        (edges, seconds), peak = with_peak_gb(timed, name, 10**6)
+        yardstick = numpy_seconds(edges, max(model.sizes or [2]))
+        (more_edges, more_seconds), more_peak = with_peak_gb(timed, name, 10**7)
         yield {
             "model": name,
             "edges": f"{edges:,}",
