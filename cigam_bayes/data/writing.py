@@ -1,11 +1,58 @@
 """Writing tables and hypergraphs to files."""
 
+import bz2
+import gzip
+import lzma
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from cigam_bayes.data import writers
+from cigam_bayes.data.coercion import as_hypergraph
 from cigam_bayes.data.escaping import escape_cell
 from cigam_bayes.data.files import PathLike, replacing
+from cigam_bayes.data.request import option
+from cigam_bayes.data.unpacking import suffix_of
+from cigam_bayes.errors import InputError, check_choice
+
+_TABLES = {
+    "edgelist": writers.edgelist,
+    "hyperedges": writers.hyperedges,
+    "memberships": writers.memberships,
+}
+_OTHERS = {"hif": writers.hif, "pajek": writers.pajek, "graphml": writers.graphml}
+WRITE_FORMATS = (*_TABLES, *_OTHERS)
+
+_BY_SUFFIX = {".json": "hif", ".hif": "hif", ".net": "pajek", ".graphml": "graphml"}
+_PACKERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+
+
+def write(g: Any, path: PathLike, format: str | None = None) -> None:
+    """Write a network atomically, in a file that `read` brings back with no options.
+
+    `format` is one of `WRITE_FORMATS`. By default .json is HIF, .net Pajek and .graphml GraphML;
+    .csv, .tsv and .txt are an edge list if that loses nothing, else one edge a line. A further
+    .gz, .bz2 or .xz compresses. What a format cannot hold is refused; HIF holds everything.
+    """
+    graph, suffix = as_hypergraph(g), suffix_of(str(path))
+    if format is None and suffix in (".csv", ".tsv", ".txt"):
+        format = "edgelist" if writers.suits_edgelist(graph) else "hyperedges"
+    if format is None and suffix not in _BY_SUFFIX:
+        raise InputError(
+            f"Cannot tell a format from the name {path}. End it in .csv, .tsv, .txt, .json, .net "
+            f"or .graphml, or set {option('format')}."
+        )
+    format = _BY_SUFFIX[suffix] if format is None else format
+    check_choice("format", format, WRITE_FORMATS)
+    if format in _TABLES:
+        pieces = _TABLES[format](graph, "\t" if suffix == ".tsv" else ",")
+    else:
+        pieces = _OTHERS[format](graph)
+    opener = _PACKERS.get(Path(path).suffix.lower(), open)
+    with replacing(path) as temporary, opener(temporary, "wt", encoding="utf-8", newline="") as out:
+        out.writelines(pieces)
 
 
 def write_table(frame: pd.DataFrame, path: PathLike) -> None:

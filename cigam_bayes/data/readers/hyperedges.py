@@ -1,0 +1,61 @@
+"""One edge a row, with a member in each cell."""
+
+import re
+
+import numpy as np
+
+from cigam_bayes.data.readers.listing import Listing, labelled
+from cigam_bayes.data.readers.other_columns import counted_rows
+from cigam_bayes.data.request import Request, option
+from cigam_bayes.data.tabular.table import Table
+
+# The first line of the files that this package writes, which leaves nothing to detect.
+BANNER = "# One edge a line with {} between nodes. A node alone on its line is in no edge."
+DELIMITERS = {",": "commas", "\t": "tabs"}
+
+
+def read(table: Table, columns: list[int], request: Request) -> Listing:
+    """`columns` is empty when every cell is a member."""
+    whence = f", from columns {table.describe(columns)}" if columns else ""
+    request.note(f"Read as hyperedges: one edge a row{whence}.")
+    if not columns and request.weight not in (None, False):
+        weight = table.find(request.weight, request)
+        columns = [position for position in range(table.width) if position != weight]
+    is_member = table.cells > 0
+    if columns:
+        table = counted_rows(table, columns, request)
+        is_member = (table.cells > 0) & np.isin(table.positions(), columns)
+    codes, sizes = table.cells, table.sizes
+    if not is_member.all():
+        codes, sizes = codes[is_member], np.add.reduceat(is_member, table.starts, dtype=np.int64)
+    has_banner = bool(table.comments) and table.comments[0].startswith(BANNER[:22])
+    if table.is_text and request.delimiter is None:
+        _refuse_other_delimiters(table, request)
+    members, labels = labelled(table, codes, request, verbatim=has_banner)
+    if not has_banner:
+        return Listing(members, sizes, labels)
+    alone = np.zeros(len(labels), dtype=bool)
+    alone[members[np.repeat(sizes == 1, sizes)]] = True
+    return Listing(members, sizes, labels, alone).where(sizes > 1)
+
+
+def _refuse_other_delimiters(table: Table, request: Request) -> None:
+    """A row typed with another delimiter would become one node, and be dropped or kept as such."""
+    rare = np.flatnonzero((table.counts > 0) & ~table.is_number)
+    alone = table.holds(table.cells[table.starts[table.sizes == 1]])
+    marks = re.compile(r"\s*[,;\t]\s*|\s+")
+    known = None
+    for code in rare[alone[rare] | (table.delimiter == " ")].tolist():
+        parts = list(filter(None, marks.split(table.values[code])))
+        if len(parts) < 2 or not (alone[code] or " " not in table.values[code]):
+            continue
+        known = known or set(table.values)
+        n_known = sum(part in known for part in parts)
+        if n_known == len(parts) or (alone[code] and (n_known or parts[0].isdecimal())):
+            row = np.searchsorted(table.starts, np.argmax(table.cells == code), side="right") - 1
+            raise request.error(
+                f"{table.values[code][:60]!r} looks like several nodes, but other rows are parted "
+                f"by {table.delimiter!r}. Use one delimiter, or confirm it with "
+                f"{option('delimiter', table.delimiter)}.",
+                table.lines[row],
+            )

@@ -1,0 +1,111 @@
+"""What the names of columns say about their contents."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+# Each pair names the two ends of an edge; earlier pairs win.
+_ENDS = [
+    pair.split("/")
+    for pair in ["source/target", "src/dst", "src/dest", "src/tgt", "src/trg", "src/target", "source/destination", "source/dest", "source/sink", "from/to", "sender/receiver", "sender/recipient", "origin/destination", "origin/dest", "orig/dest", "ego/alter", "exporter/importer", "reporter/partner", "citing/cited", "follower/followee", "follower/followed", "parent/child", "author/coauthor", "user/friend", "person/friend", "node/neighbor", "node/neighbour", "pre/post", "caller/callee", "predator/prey", "consumer/resource", "lender/borrower", "buyer/seller", "winner/loser", "home/away", "bait/prey", "regulator/target", "head/tail", "left/right", "first/second", "u/v", "i/j", "row/col", "row/column", "start/end"]
+]
+# Within each kind, earlier words win.
+GROUPS = ["hyperedge", "edge", "group", "simplex", "paper", "publication", "article", "doi", "pmid", "document", "doc", "event", "meeting", "committee", "team", "project", "movie", "film", "thread", "email", "message", "bill", "basket", "transaction", "order", "invoice", "recipe", "reaction", "complex", "pathway", "board", "club", "course", "session", "patent", "repo", "repository", "question", "post", "scene", "book", "album", "song", "community", "class", "set", "company", "organization", "organisation", "affiliation", "title"]
+MEMBERS = ["node", "vertex", "member", "author", "participant", "attendee", "actor", "person", "user", "student", "player", "employee", "director", "sponsor", "cosponsor", "legislator", "senator", "inventor", "developer", "contributor", "character", "gene", "protein", "metabolite", "species", "ingredient", "tag", "keyword", "item", "product", "recipient", "coauthor", "name"]
+WEIGHTS = ["weight", "weights", "wt", "w", "value", "count", "strength", "frequency", "freq", "amount", "volume", "n"]
+TIMES = ["time", "timestamp", "timeset", "date", "datetime", "year", "month", "day", "t", "ts", "start", "end", "when"]
+RANKS = ["rank", "ranks", "r", "score", "scores", "coreness", "value"]
+LABELS = ["node", "id", *MEMBERS[1:], "label", "u", "nodes"]
+_OTHERS = ["type", "kind", "relation", "interaction", "attributes", "key", "directed", "index"]
+_FILLERS = frozenset(["id", "ids", "name", "names", "label", "no", "nr", "num", "number", "code", "idx", "index", "list"])
+_PLURALS = {"vertices": "vertex", "people": "person", "cast": "actor"}
+_KNOWN = frozenset(
+    [*GROUPS, *MEMBERS, *WEIGHTS, *TIMES, *RANKS, *LABELS, *_OTHERS, *_PLURALS]
+    + [word for pair in _ENDS for word in pair]
+)
+
+
+def words(name: Any) -> tuple[str, ...]:
+    """The words of a name in lower case: `FromNodeId` gives from, node, id."""
+    text = unicodedata.normalize("NFKC", str(name)[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.casefold()))
+
+
+def gist(name: Any) -> str:
+    """A name without a unit in brackets, or words such as "id" that add nothing."""
+    parts = words(re.sub(r"(?<=.)[(（\[].*", "", str(name)))
+    text = "".join([part for part in parts if part not in _FILLERS] or parts[-1:])
+    # In one letter case the words run together: PAPERID.
+    short = re.sub(r"(nodeid|id|name|node)$", "", text)
+    return short if text not in _KNOWN and len(short) > 1 and short in _KNOWN else text
+
+
+def is_known(name: Any) -> bool:
+    """Whether a word is one that often heads a column."""
+    return gist(name) in _KNOWN or is_member_list(name)
+
+
+def is_member_list(name: Any) -> bool:
+    """Whether a name is a plural such as "authors"."""
+    key = gist(name)
+    is_plural = key in _PLURALS or (key.endswith("s") and key[:-1] in MEMBERS)
+    return is_plural or (key in MEMBERS and words(name)[-1] in ("ids", "names", "list"))
+
+
+def named(names: Sequence[Any], kind: Sequence[str]) -> list[int]:
+    """The columns with a name of that kind, the most telling first."""
+    keys = [gist(name) for name in names]
+    return sorted(
+        (i for i, key in enumerate(keys) if key in kind), key=lambda i: kind.index(keys[i])
+    )
+
+
+def weight_columns(names: Sequence[Any]) -> list[int]:
+    """The columns called weight or the like, or "edge weight"."""
+    return named(names, WEIGHTS) or [i for i, name in enumerate(names) if "weight" in gist(name)]
+
+
+def ends(names: Sequence[Any]) -> list[int]:
+    """The two columns named as the ends of an edge: source and target, from_city and to_city."""
+    keys = [gist(name) for name in names]
+    for first, second in _ENDS:
+        if first in keys and second in keys:
+            # Beside other columns, these are more often a time span or a place on a page.
+            if first in ("start", "left", "first", "row") and keys.index(first) > 0:
+                continue
+            return [keys.index(first), keys.index(second)]
+    parts = [words(name) for name in names]
+    for first, second in _ENDS[: _ENDS.index(["left", "right"])]:
+        for i, name in enumerate(parts):
+            twin = tuple(second if part == first else part for part in name)
+            if first in name and twin in parts and not set(name) & {*TIMES, "valid"}:
+                return [i, parts.index(twin)]
+    return []
+
+
+def stem(name: Any) -> str | None:
+    """What is left of a numbered name: `node` of `node_2`, `geneB` or `gene B`."""
+    parts = words(name)
+    kept = [part for part in parts[1:] if not part.isdecimal() and part not in "abcdxyuvij"]
+    if len(kept) + 1 >= len(parts) or parts[0].isdecimal():
+        return None
+    return "".join([parts[0], *kept])
+
+
+def series(names: Sequence[Any]) -> list[int]:
+    """The first set of two or more columns that are numbered alike: node1, node2, node3."""
+    found: dict[str, list[int]] = {}
+    for position, name in enumerate(names):
+        if (key := stem(name)) and key not in (*WEIGHTS[:-1], *TIMES, "unnamed"):
+            found.setdefault(key, []).append(position)
+    candidates = sorted(found, key=lambda key: gist(key) not in LABELS)
+    return next((found[key] for key in candidates if len(found[key]) > 1), [])
+
+
+def group_and_member(names: Sequence[Any]) -> list[int]:
+    """The columns named as a group and its member: paper and author."""
+    groups = named(names, GROUPS)
+    members = named(names, MEMBERS) or [i for i, n in enumerate(names) if is_member_list(n)]
+    return [groups[0], members[0]] if groups and members else []
