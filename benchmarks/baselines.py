@@ -26,7 +26,7 @@ MODELS = {
 def plant(
     z: np.ndarray, intercepts: dict[int, float], rng: np.random.Generator
 ) -> tuple[cb.Hypergraph, float]:
-    """A hypergraph from Logistic-CP by one coin a candidate, and the log-likelihood of the coins."""
+    """A hypergraph from Logistic-CP by one coin a candidate, and the coins' log-likelihood."""
     edges, log_likelihood = [], 0.0
     for size, intercept in intercepts.items():
         rows = np.array(list(combinations(range(len(z)), size)))

@@ -30,13 +30,18 @@ def uniform_of_any_sizes(seed: int) -> cb.Hypergraph:
     return uniform_hypergraph(40 + 3 * (seed % 20), counts, seed)
 
 
+def bipartite_graph(left: int, right: int, density: float, seed: int) -> cb.Hypergraph:
+    """As plain edges: NetworkX marks the sides, and a marked graph is read as a hypergraph."""
+    return cb.Hypergraph(list(nx.bipartite.random_graph(left, right, density, seed).edges))
+
+
 # Each kind of network: whether it has a core, how many to check, and the one for a seed.
 CASES: dict[str, tuple[bool, int, Callable[[int], Any]]] = {
     "uniform graphs": (False, 20, uniform_graph),
     "uniform hypergraphs": (False, 20, uniform_of_any_sizes),
     "ring lattices": (False, 2, lambda seed: nx.watts_strogatz_graph(100, 4 + 6 * seed, 0)),
-    "balanced bipartite": (False, 3, lambda s: nx.bipartite.random_graph(50, 50, 0.1 + s / 5, s)),
-    "unbalanced bipartite": (False, 2, lambda s: nx.bipartite.random_graph(20, 100, 0.2, s)),
+    "balanced bipartite": (False, 3, lambda s: bipartite_graph(50, 50, 0.1 + s / 5, s)),
+    "unbalanced bipartite": (False, 2, lambda s: bipartite_graph(20, 100, 0.2, s)),
     "world-trade": (True, 1, lambda seed: network("world-trade")),
     "CIGAM graphs": (True, 3, lambda s: cb.CIGAM().simulate(100, c=[4], lam=2.5, seed=s)[0]),
     "CIGAM hypergraphs": (

@@ -65,8 +65,8 @@ def compared(name: str, clean_up: str, projected: bool) -> list[Row]:
         row: Row = {"data": name, "clean-up": clean_up, "ranks": kind}
         whole, part = rank_source(g, kind), rank_source(fold.training, kind)
         for zeta, title in ((2, "CIGAM, ζ = 2"), ("learn", "CIGAM, learned ζ")):
-            # As in the paper, breakpoints lie on a grid of ½.
-            fit = best_cigam(g, zeta, whole, [[1], [0.5, 1]])
+            # As in the paper's tables: breakpoints on a grid of ½, and one layer with features.
+            fit = best_cigam(g, zeta, whole, [[1], [0.5, 1]] if kind == "given" else [[1]])
             trained = best_cigam(fold.training, zeta, part, [fit.model.breakpoints])
             parameters = trained.ranks.to_numpy(), trained.log_c, trained.zeta.to_numpy()
             gain = heldout_gains(fold.hidden, trained._design, *parameters).mean()

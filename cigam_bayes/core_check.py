@@ -124,9 +124,7 @@ def _network_notes(graph: Hypergraph) -> list[str]:
     if graph.n_edges < _FEW_EDGES:
         notes.append(f"With {graph.n_edges} edges, only a very strong core can be detected.")
     if isolated := int((graph.degrees == 0).sum()):
-        notes.append(
-            f"Nodes without an edge count as periphery: {isolated:,} of {graph.n_nodes:,}."
-        )
+        notes.append(f"Nodes with no edge count as periphery: {isolated:,} of {graph.n_nodes:,}.")
     if _is_bipartite(graph):
         notes.append(
             "The graph is bipartite, which CIGAM does not model. If its two sides are different "

@@ -100,14 +100,14 @@ class Comparison(pd.DataFrame):
             name: [_cell(value, _FORMATS.get(name, "{}")) for value in column]
             for name, column in self.items()
         }
-        cells = {}
+        cells, errors = {}, {f"{name}_se" for name in texts}
         for name, values in texts.items():
             if (se := f"{name}_se") in texts:
                 shown = zip(values, texts[se], self[se] > 0, strict=True)
                 cells[name] = [
                     f"{value} ± {error}" if has else value for value, error, has in shown
                 ]
-            elif name != "note" and not str(name).endswith("_se"):
+            elif name != "note" and name not in errors:
                 cells[name] = values
         names = [label_text(name) for name in self.index]
         sharing = defaultdict(list)

@@ -56,13 +56,13 @@ class CoreCheck:
     @property
     def _finding(self) -> str:
         if not self.beats_uniform:
-            uneven = self.evidence.loc[DEGREES_OVER_UNIFORM, "significant"]
-            return (
+            finding = (
                 "CIGAM predicts hidden edges no better than a uniform guess, so do not report its "
                 "ranking."
-                + " Degrees do predict them: the nodes differ, but not as CIGAM describes."
-                * uneven
             )
+            if self.evidence.loc[DEGREES_OVER_UNIFORM, "significant"]:
+                finding += " Degrees do predict them: nodes differ, but not as CIGAM describes."
+            return finding
         if self.hollow:
             return (
                 "Some nodes draw far more edges than others, but they avoid one another, as one "
@@ -85,7 +85,7 @@ class CoreCheck:
 
     def _rows(self) -> list[tuple[str, str]]:
         gains = [
-            f"{name}: {gain:+.3f} ± {se:.3f}" + " (significant)" * significant
+            f"{name}: {gain:+.3f} ± {se:.3f}" + (" (significant)" if significant else "")
             for name, gain, se, significant in self.evidence.itertuples()
         ]
         rows = {

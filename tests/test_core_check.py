@@ -1,0 +1,86 @@
+import networkx as nx
+import pytest
+
+import cigam_bayes as cb
+from benchmarks.core_check import CASES, bipartite_graph, uniform_graph, uniform_of_any_sizes
+from tests.support import network
+
+# Too short for the diagnostics, but long enough for a verdict.
+SHORT = {"chains": 1, "warmup": 100, "draws": 100, "seed": 0, "progress": False}
+BY_DEGREE = {"ranks": "degree", "seed": 0, "progress": False}
+
+
+def test_a_planted_core_is_found_and_failed_diagnostics_are_reported():
+    graph, _ = cb.CIGAM().simulate(80, c=[6], lam=2.5, seed=0)
+    with pytest.warns(cb.DiagnosticWarning, match="3 of the 3 fits failed") as caught:
+        check = cb.check_core(graph, folds=3, **SHORT)
+    assert len(caught) == 1 and len(check.problems) == 3
+    assert check.has_core and check.beats_uniform and not check.hollow
+    assert "failed their checks" in check.verdict
+    assert "Fold 3" in repr(check) and "Fold 3" in check._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        uniform_graph(1),
+        uniform_of_any_sizes(1),
+        nx.watts_strogatz_graph(60, 6, 0),
+        nx.complete_graph(8),
+    ],
+)
+def test_no_core(graph):
+    check = cb.check_core(graph, **BY_DEGREE)
+    assert not check and not check.beats_uniform and not check.problems
+    assert "do not report its ranking" in check.verdict and "No core" in repr(check)
+
+
+def test_the_small_side_of_a_bipartite_graph_is_not_a_core():
+    check = cb.check_core(bipartite_graph(15, 150, 0.25, seed=0), **BY_DEGREE)
+    assert check.beats_uniform and check.hollow and not check.has_core
+    assert "hubs" in check.verdict and any("bipartite" in note for note in check.notes)
+
+
+def test_the_same_side_is_a_core_once_it_is_linked():
+    edges = [*bipartite_graph(15, 150, 0.25, seed=0).edges, *nx.gnp_random_graph(15, 0.4, 0).edges]
+    check = cb.check_core(edges, **BY_DEGREE)
+    assert check.has_core and not any("bipartite" in note for note in check.notes)
+
+
+def test_the_true_ranks_beat_degrees_and_the_evidence_agrees_with_compare():
+    graph, ranks = cb.CIGAM().simulate(150, c=[8], lam=2.5, seed=0)
+    options = {"ranks": ranks, "seed": 0, "progress": False}
+    check = cb.check_core(graph, **options)
+    assert check.beats_degrees and "better than degrees alone" in check.verdict
+    cigam, degrees = cb.compare(graph, models=[cb.CIGAM(), "degrees"], **options)["heldout"]
+    assert check.evidence["gain"].tolist() == pytest.approx([cigam, cigam - degrees, degrees])
+
+
+def test_useless_ranks_leave_the_degrees_ahead():
+    graph = cb.examples.les_miserables()
+    check = cb.check_core(graph, ranks=dict.fromkeys(graph.nodes, 0.5), seed=0, progress=False)
+    assert not check.has_core and "Degrees do predict them" in check.verdict
+
+
+def test_bad_input_is_refused():
+    with pytest.raises(cb.InputError, match="too few"):
+        cb.check_core([(1, 2), (2, 3)], progress=False)
+    with pytest.raises(cb.InputError, match=r"cb\.CIGAM"):
+        cb.check_core(uniform_graph(0), model="cigam")
+    with pytest.raises(cb.InputError, match="size 2"):
+        cb.check_core(uniform_graph(0), model=cb.CIGAM(sizes=[3]))
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
+@pytest.mark.parametrize("name", [name for name in CASES if name != "world-trade"])
+def test_error_rates_with_latent_ranks(name):
+    has_core, count, make = CASES[name]
+    wrong = sum(cb.check_core(make(s), **SHORT).has_core != has_core for s in range(count))
+    assert wrong <= count // 20
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
+def test_world_trade_has_a_core():
+    assert cb.check_core(network("world-trade"), **SHORT).has_core
