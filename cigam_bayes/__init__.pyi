@@ -1,5 +1,6 @@
 from . import baselines as baselines
 from . import examples as examples
+from .batch import sample_batch as sample_batch
 from .cigam import CIGAM as CIGAM
 from .cigam import load as load
 from .comparison import compare as compare
@@ -22,10 +23,13 @@ from .model.priors import Gamma as Gamma
 from .model.priors import Normal as Normal
 from .model.priors import Pareto as Pareto
 from .model.priors import Priors as Priors
+from .results.comparison_table import Comparison as Comparison
 from .results.core import empirical_core as empirical_core
 from .results.core_theory import core_threshold as core_threshold
+from .results.core_verdict import CoreCheck as CoreCheck
 from .results.estimate import Estimate as Estimate
 from .results.fit import Fit as Fit
+from .results.layer_selection import LayerSelection as LayerSelection
 from .selection import select_layers as select_layers
 
 __version__: str

@@ -95,17 +95,33 @@ def finished_tasks(
     executor: Any = None,
     label: str | None = None,
 ) -> Iterator[tuple[int, Result]]:
-    """Each item's index and result, as it finishes: here and in turn without an executor."""
+    """Each item's index and result, as it finishes. The first failure cancels the rest."""
+    with closing(task_outcomes(task, items, executor=executor, label=label)) as outcomes:
+        for index, outcome in outcomes:
+            yield index, outcome()
+
+
+def task_outcomes(
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    *,
+    executor: Any = None,
+    label: str | None = None,
+) -> Generator[tuple[int, Callable[[], Result]], None, None]:
+    """Each item's index, and a call that gives its result or raises its error.
+
+    With an executor they come as they finish. Without one, the call does the work.
+    """
     pool = None if executor is None else as_executor(executor)
     with progress_bar(label, len(items)) as bar:
         if pool is None:
             for index, item in enumerate(items):
-                yield index, task(item)
+                yield index, partial(task, item)
                 bar.update()
             return
         with closing(_as_completed([pool.submit(task, item) for item in items])) as finished:
             for index, future in finished:
-                yield index, future.result()
+                yield index, future.result
                 bar.update()
 
 

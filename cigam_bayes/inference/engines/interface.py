@@ -17,6 +17,7 @@ STATISTICS = {
     "energy__": "energy",
 }
 PROGRESS_EVERY = 10  # iterations
+PROGRAMS = ("known_ranks", "latent_ranks", "feature_ranks")
 
 
 @dataclass(frozen=True)

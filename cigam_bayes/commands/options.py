@@ -1,0 +1,186 @@
+"""The groups of options that several commands share. Each arrives as one dictionary."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+Options = dict[str, Any]
+Command = Callable[..., Any]
+
+
+class Listed(click.ParamType):
+    """Values with commas between them."""
+
+    def __init__(self, kind: type, name: str) -> None:
+        self.kind, self.name = kind, name
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> list[Any]:
+        try:
+            return [self.kind(part.strip()) for part in value.split(",")]
+        except ValueError:
+            self.fail(f"{value!r} is not a list such as {self.name}.", param, ctx)
+
+
+class Zeta(click.ParamType):
+    """A word, a number, or a number for each size."""
+
+    name = "zeta"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        if value in ("auto", "learn"):
+            return value
+        try:
+            if ":" not in value:
+                return float(value)
+            return {int(k): float(v) for k, v in (pair.split(":") for pair in value.split(","))}
+        except ValueError:
+            self.fail(
+                f"{value!r} is not auto, learn, a number, or pairs such as 2:1.5,3:2.5.", param, ctx
+            )
+
+
+class Prior(click.ParamType):
+    """A distribution's name and parameters, as in gamma:2,2."""
+
+    name = "prior"
+
+    def __init__(self, *examples: str) -> None:
+        self.examples = examples
+
+    def get_metavar(self, param: Any, ctx: Any) -> str:
+        return "|".join(self.examples)
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        from cigam_bayes.model import priors
+
+        kind, _, numbers = value.lower().partition(":")
+        try:
+            if kind not in (example.partition(":")[0] for example in self.examples):
+                raise ValueError(kind)
+            return getattr(priors, kind.title())(*map(float, filter(None, numbers.split(","))))
+        except (ValueError, TypeError):
+            forms = " or ".join(self.examples)
+            self.fail(f"{value!r} is not {forms}, with positive numbers.", param, ctx)
+
+
+def option(flag: str, help: str, **settings: Any) -> click.Option:
+    """An option that is None unless given, so that the library's default holds."""
+    return click.Option([flag], help=help, **{"default": None} | settings)
+
+
+def group(name: str, *options: click.Option) -> Callable[[Command], Command]:
+    """Add the options, and pass those that were given as one argument called `name`."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def gather(**values: Any) -> Any:
+            given = {one.name: values.pop(str(one.name)) for one in options}
+            chosen = {key: value for key, value in given.items() if value is not None}
+            return command(**values, **{name: chosen})
+
+        later = getattr(command, "__click_params__", [])
+        gather.__click_params__ = [*later, *reversed(options)]  # type: ignore[attr-defined]
+        return gather
+
+    return decorate
+
+
+NAMES, NUMBERS, COUNTS = Listed(str, "a,b"), Listed(float, "0.5,1"), Listed(int, "2,3")
+PATH = click.Path(path_type=Path, readable=False)
+
+SEED = option("--seed", "Repeats a run. Without it, the one chosen is recorded.", type=int)
+ENCODING = option("--encoding", "The text's encoding, such as cp1251.", metavar="NAME")
+BREAKPOINTS = option("--breakpoints", "One for each layer, rising to 1.", type=NUMBERS)
+ZETA = option(
+    "--zeta",
+    "A number, learn, or pairs such as 2:1.5,3:2.5. By default 2 for one size, else learned.",
+    type=Zeta(),
+)
+SIZES = option("--sizes", "The sizes of candidate edges.", type=COUNTS)
+RANKS = (
+    option("--ranks", "Known ranks: a file, a node attribute, or `degree`.", metavar="FILE"),
+    option("--rank-column", "The column of that file that holds them.", metavar="NAME"),
+    option("--scale-ranks", "Rescale raw scores by log(1 + x), then min-max.", is_flag=True),
+    option("--reverse-ranks", "Low scores mark the core.", is_flag=True),
+)
+LENGTHS = (
+    option("--chains", "Chains to run.  [default: 4]", type=int),
+    option("--warmup", "Warm-up iterations for each.  [default: 1000]", type=int),
+    option("--draws", "Draws kept from each.  [default: 1000]", type=int),
+    SEED,
+    option("--progress/--no-progress", "Show a progress bar.  [default: show]"),
+)
+ENGINE = option("--engine", "For NUTS.", type=click.Choice(["auto", "cmdstan", "embedded"]))
+FOLDS = option("--folds", "Folds of held-out edges.  [default: 5]", type=int)
+
+file_argument = click.argument("file", type=PATH)
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+
+reading_options = group(
+    "reading",
+    option("--format", "Such as edgelist, hyperedges or memberships.", metavar="NAME"),
+    option("--columns", "The columns to read: names, or positions from 0.", type=NAMES),
+    option("--header/--no-header", "Whether the first row names the columns."),
+    option("--skip", "Lines to pass over at the top.", type=int),
+    option("--comments", "What starts a comment line, or `none`.", metavar="TEXT"),
+    option("--delimiter", "Between cells: a character, `tab` or `space`.", metavar="TEXT"),
+    option("--separator", "Between the names within one cell.", metavar="TEXT"),
+    option("--decimal", "The decimal mark.", type=click.Choice([".", ","])),
+    ENCODING,
+    option("--sheet", "The sheet of a workbook.", metavar="NAME"),
+    option("--weight", "The column or attribute that holds weights.", metavar="NAME"),
+    option("--no-weight", "Take no column for weights.", is_flag=True),
+    option("--min-weight", "Drop edges that weigh less.", type=float),
+    option("--transpose/--no-transpose", "Whether an incidence matrix has a row for each edge."),
+    option("--nodes", "A list of nodes that count even when in no edge.", metavar="FILE"),
+)
+cleanup_options = group(
+    "cleanup",
+    option("--max-edge-size", "Clean-up 1: drop larger edges.", type=int),
+    option("--project", "Clean-up 2: replace each edge by all its pairs.", is_flag=True),
+    option("--min-degree", "Clean-up 3: drop nodes of lower degree, once.", type=int),
+    option("--k-core", "Clean-up 4: drop nodes of lower degree until none is left.", type=int),
+    option("--largest-component", "Clean-up 5: keep the largest component.", is_flag=True),
+    option(
+        "--broken-edges",
+        "What becomes of an edge that loses a member.  [default: shrink]",
+        type=click.Choice(["shrink", "drop"]),
+    ),
+)
+model_options = group(
+    "model",
+    BREAKPOINTS,
+    ZETA,
+    SIZES,
+    option("--lam-prior", "[default: gamma:2,2]", type=Prior("gamma:SHAPE,RATE", "flat")),
+    option(
+        "--c-prior",
+        "[default: pareto:1,2]",
+        type=Prior("pareto:MINIMUM,SHAPE", "exponential:RATE", "flat"),
+    ),
+    option("--weights-prior", "[default: normal:2.5]", type=Prior("normal:SD")),
+)
+rank_options = group("ranking", *RANKS)
+rank_or_feature_options = group(
+    "ranking",
+    *RANKS,
+    option(
+        "--features",
+        "Ranks from features: a file, `attributes` for the network's own, or `structural`.",
+        metavar="FILE",
+    ),
+    option("--feature-columns", "The features to use.  [default: all]", type=NAMES),
+    option("--impute", "Predict missing features from the others.", is_flag=True),
+)
+sampling_options = group(
+    "sampling",
+    *LENGTHS,
+    option("--sampler", "[default: auto]", type=click.Choice(["auto", "nuts", "order"])),
+    ENGINE,
+    option("--target-accept", "Higher takes smaller steps.  [default: 0.8]", type=float),
+    option("--max-treedepth", "The limit on NUTS's trajectories.  [default: 10]", type=int),
+    option("--rank-memory", "Bytes for the rank draws.  [default: 1e9]", type=float),
+)
