@@ -14,7 +14,7 @@ import numpy as np
 from cigam_bayes.arrays import FloatArray, IntArray
 from cigam_bayes.data.cleaning import first_occurrences
 from cigam_bayes.model.blocks import log_subset_counts
-from cigam_bayes.model.likelihood import log_miss_cost
+from cigam_bayes.model.likelihood import TINY_LOG_P, log_miss_cost
 
 # At p = ½ an edge costs 1.39 balls or 2 coins; each gets cheaper on its own side.
 _DENSE_LOG_P = np.log(0.5)
@@ -41,7 +41,10 @@ def draw_positions(
         yield _flip_coins(size, *spans(blocks), np.exp(log_p[blocks]), rng)
 
     sparse = np.flatnonzero(~is_dense)
-    balls = rng.poisson(np.exp(log_trials[sparse] + log_miss_cost(log_p[sparse])))
+    log_mu = log_p[sparse]
+    sizeable = log_mu > TINY_LOG_P
+    log_mu[sizeable] = log_miss_cost(log_mu[sizeable])
+    balls = rng.poisson(np.exp(log_trials[sparse] + log_mu))
     sparse, balls = sparse[balls > 0], balls[balls > 0]
     if len(sparse) == 0:
         return

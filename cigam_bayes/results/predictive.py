@@ -14,7 +14,7 @@ from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.data.ranks import align_ranks
 from cigam_bayes.errors import check_count
 from cigam_bayes.inference.parallel import progress_bar
-from cigam_bayes.model.blocks import Ladder, ladder_for
+from cigam_bayes.model.blocks import Ladder, ladder_for, sharing_trials
 from cigam_bayes.model.prior_draws import draw_edge_parameters, draw_parameters
 from cigam_bayes.model.replicates import replicate_outline
 from cigam_bayes.model.scenario import generator_for
@@ -127,7 +127,7 @@ def _check(
 ) -> PredictiveCheck:
     tail, outlines = tail_of(prob), []
     with progress_bar("Simulating" if progress else None, count) as bar:
-        for ladder in ladders:
+        for ladder in sharing_trials(ladders):
             outlines.append(replicate_outline(ladder, graph, rng))
             bar.update()
     return compare_outlines(kind, graph, design.sizes, outlines, tail)

@@ -197,7 +197,7 @@ def _with_count_axis(ax: Axes, table: pd.DataFrame, on_right: np.ndarray) -> Axe
         ax.yaxis.set_major_locator(ticks)
         ax.tick_params(axis="y", which="minor", left=False)
     else:
-        ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
     if high < 1e7:
         ax.yaxis.set_major_formatter("{x:,.0f}")
 
