@@ -56,7 +56,7 @@ def draw_positions(
         yield rows[first_occurrences(rows, n_nodes)]
 
 
-def _batches(members: FloatArray | IntArray) -> list[slice]:
+def _batches(members: np.ndarray) -> list[slice]:
     """Runs of whole blocks, given the members that each block will produce."""
     batch = (np.cumsum(members) - members) // _BATCH_MEMBERS
     starts = np.unique(batch, return_index=True)[1].tolist()
@@ -123,8 +123,8 @@ def _flip_coins(
         block = block[parent]
         levels.append((parent, position))
 
-    kept = np.flatnonzero(rng.random(len(block)) < p[block])
-    columns = [top[block[kept]].astype(np.int32)]
+    kept: IntArray = np.flatnonzero(rng.random(len(block)) < p[block])
+    columns: list[IntArray] = [top[block[kept]].astype(np.int32)]
     while levels:
         parent, position = levels.pop()
         columns.append(position[kept])

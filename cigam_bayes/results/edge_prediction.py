@@ -131,5 +131,5 @@ def _numbered(graph: Hypergraph, listed: list[tuple[Hashable, ...]]) -> tuple[In
 def _among(rows: IntArray, existing: IntArray) -> BoolArray:
     """Which rows are also rows of `existing`."""
     whole_row = np.dtype((np.void, rows.shape[1] * existing.itemsize))
-    keys = (np.ascontiguousarray(part, existing.dtype).view(whole_row) for part in (rows, existing))
-    return np.isin(*keys).ravel()
+    keys = [np.ascontiguousarray(part, existing.dtype).view(whole_row) for part in (rows, existing)]
+    return np.isin(keys[0], keys[1]).ravel()
