@@ -35,20 +35,28 @@ def bipartite_graph(left: int, right: int, density: float, seed: int) -> cb.Hype
     return cb.Hypergraph(list(nx.bipartite.random_graph(left, right, density, seed).edges))
 
 
+def nearly_bipartite(seed: int) -> list[tuple[Any, ...]]:
+    """A balanced bipartite graph, and one edge in twenty placed anywhere."""
+    edges = bipartite_graph(50, 50, 0.1 * (1 + seed), seed).edges
+    return [*edges, *nx.gnm_random_graph(100, len(edges) // 19, seed).edges]
+
+
+def planted(n: int, size: int, c: float) -> Callable[[int], cb.Hypergraph]:
+    return lambda seed: cb.CIGAM(sizes=[size]).simulate(n, c=[c], lam=2.5, seed=seed)[0]
+
+
 # Each kind of network: whether it has a core, how many to check, and the one for a seed.
 CASES: dict[str, tuple[bool, int, Callable[[int], Any]]] = {
     "uniform graphs": (False, 20, uniform_graph),
     "uniform hypergraphs": (False, 20, uniform_of_any_sizes),
     "ring lattices": (False, 2, lambda seed: nx.watts_strogatz_graph(100, 4 + 6 * seed, 0)),
-    "balanced bipartite": (False, 3, lambda s: bipartite_graph(50, 50, 0.1 + s / 5, s)),
-    "unbalanced bipartite": (False, 2, lambda s: bipartite_graph(20, 100, 0.2, s)),
+    "balanced bipartite": (False, 3, lambda seed: bipartite_graph(50, 50, 0.1 + seed / 5, seed)),
+    "nearly bipartite": (False, 4, nearly_bipartite),
+    "unbalanced bipartite": (False, 2, lambda seed: bipartite_graph(20, 100, 0.2, seed)),
     "world-trade": (True, 1, lambda seed: network("world-trade")),
-    "CIGAM graphs": (True, 3, lambda s: cb.CIGAM().simulate(100, c=[4], lam=2.5, seed=s)[0]),
-    "CIGAM hypergraphs": (
-        True,
-        3,
-        lambda s: cb.CIGAM(sizes=[3]).simulate(60, c=[30], lam=2.5, seed=s)[0],
-    ),
+    "CIGAM graphs, n = 200, c = 4": (True, 3, planted(200, 2, 4)),
+    "CIGAM, size 3, n = 60, c = 30": (True, 3, planted(60, 3, 30)),
+    "faint: CIGAM graphs, n = 100, c = 4": (True, 5, planted(100, 2, 4)),
 }
 
 

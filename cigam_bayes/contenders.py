@@ -17,6 +17,7 @@ from cigam_bayes.errors import InputError
 from cigam_bayes.estimation import optimize
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.posterior import sample_posterior
+from cigam_bayes.model.core_links import top_links
 from cigam_bayes.model.heldout import heldout_gains
 from cigam_bayes.model.likelihood import edge_term
 from cigam_bayes.model.specification import Design, Specification, design_for
@@ -28,7 +29,7 @@ from cigam_bayes.results.parameters import JointDraws
 RankSource = pd.Series | str
 FeatureSource = pd.DataFrame | str
 
-_SCORING_DRAWS = 400
+_SCORING_DRAWS, _LINK_DRAWS = 400, 40
 _LIKELIHOOD_DRAWS, _LIKELIHOOD_BATCHES = 200, 20
 
 
@@ -43,6 +44,7 @@ class Outcome:
     notes: tuple[str, ...] = ()
     likelihood: Likelihood | None = None
     gains: FloatArray | None = None  # (hidden edge,)
+    top_links: FloatArray | None = None  # CIGAM's, on the hidden edges
 
 
 class Contender(Protocol):
@@ -90,7 +92,7 @@ class OptimisedCigam:
         if hidden is None:
             return replace(outcome, likelihood=Likelihood(best.log_likelihood))
         gains = heldout_gains(hidden, best._design, r, best.log_c, best.zeta.to_numpy())
-        return replace(outcome, gains=gains)
+        return replace(outcome, gains=gains, top_links=top_links(graph, hidden, r))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +115,8 @@ class SampledCigam:
             return replace(outcome, likelihood=_mean_edge_term(graph, design, joint), notes=notes)
         some = _spread(len(joint), _SCORING_DRAWS)
         gains = heldout_gains(hidden, design, joint.r[some], joint.log_c[some], joint.zeta[some])
-        return replace(outcome, gains=gains)
+        links = top_links(graph, hidden, joint.r[_spread(len(joint), _LINK_DRAWS)])
+        return replace(outcome, gains=gains, top_links=links)
 
 
 def degree_ranks(graph: Hypergraph) -> pd.Series:

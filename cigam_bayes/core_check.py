@@ -1,15 +1,11 @@
 """`check_core`: is there a core at all?"""
 
-import math
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.stats import poisson
 
 from cigam_bayes.arrays import FloatArray
 from cigam_bayes.baselines import DegreeProduct
@@ -21,6 +17,7 @@ from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.errors import DiagnosticWarning, InputError
 from cigam_bayes.inference.draws import Settings, settle_seed
 from cigam_bayes.line_up import settle_sources
+from cigam_bayes.model.core_links import is_bipartite, is_hollow
 from cigam_bayes.model.specification import Specification, design_for
 from cigam_bayes.results.core_verdict import (
     DEGREES_OVER_UNIFORM,
@@ -30,9 +27,6 @@ from cigam_bayes.results.core_verdict import (
     CoreCheck,
 )
 
-# The top nodes, for the test of a hollow core, are the fewest that touch this share of the edges.
-_TOUCHED = 0.9
-_HOLLOW_LEVEL = 0.01
 _ROUNDING = 1e-9
 _FEW_EDGES = 100
 
@@ -75,7 +69,9 @@ def check_core(
         DEGREES_OVER_UNIFORM: degrees,
     }
     evidence = pd.DataFrame(map(_evidence, gains.values()), index=pd.Index(gains, name="contrast"))
-    hollow = _is_hollow(graph, np.mean([fit.scores for fit in fits["cigam"]], axis=0))
+    # In a bipartite graph whose degrees say nothing, only the two sides can explain a gain.
+    only_sides = is_bipartite(graph) and not evidence.loc[DEGREES_OVER_UNIFORM, "significant"]
+    hollow = only_sides or is_hollow(np.array([fit.top_links for fit in fits["cigam"]]).sum(axis=0))
     notes = [sources.note, *_network_notes(graph)]
     if sources.rank_kind == "latent":
         notes += [note for fit in fits["cigam"] for note in fit.notes]
@@ -106,38 +102,15 @@ def _evidence(gains: Sequence[FloatArray]) -> dict[str, Any]:
     return {"gain": gain, "se": se, "significant": gain > MARGIN * se + _ROUNDING}
 
 
-def _is_hollow(graph: Hypergraph, scores: FloatArray) -> bool:
-    """Whether two top nodes meet no more than any two, and far less than top and other nodes."""
-    n, starts, sizes = graph.n_nodes, graph.offsets[:-1], graph.edge_sizes
-    position = np.argsort(np.argsort(-scores, kind="stable"))[graph.members]
-    n_top = int(np.quantile(np.minimum.reduceat(position, starts), _TOUCHED, method="lower")) + 1
-    inside = np.add.reduceat(position < n_top, starts, dtype=np.int64)
-    top_pairs = math.comb(n_top, 2)
-    within = inside @ (inside - 1) // 2
-    at_overall_rate = top_pairs * (sizes @ (sizes - 1) / 2) / math.comb(n, 2)
-    at_outward_rate = top_pairs * (inside @ (sizes - inside) / (n_top * (n - n_top)))
-    return bool(within <= at_overall_rate and poisson.cdf(within, at_outward_rate) < _HOLLOW_LEVEL)
-
-
 def _network_notes(graph: Hypergraph) -> list[str]:
     notes = []
     if graph.n_edges < _FEW_EDGES:
         notes.append(f"With {graph.n_edges} edges, only a very strong core can be detected.")
     if isolated := int((graph.degrees == 0).sum()):
         notes.append(f"Nodes with no edge count as periphery: {isolated:,} of {graph.n_nodes:,}.")
-    if _is_bipartite(graph):
+    if is_bipartite(graph):
         notes.append(
             "The graph is bipartite, which CIGAM does not model. If its two sides are different "
             "kinds of thing, make one side the nodes and the other the edges of a hypergraph."
         )
     return notes
-
-
-def _is_bipartite(graph: Hypergraph) -> bool:
-    if graph.edge_sizes.max() > 2:
-        return False
-    # Give each node two copies, and let edges cross between them. Only an odd cycle joins the two.
-    n, (first, second) = graph.n_nodes, graph.members.reshape(-1, 2).T
-    links = np.ones(2 * graph.n_edges), (np.r_[first, second], np.r_[second, first] + n)
-    _, component = connected_components(coo_array(links, shape=(2 * n, 2 * n)), directed=False)
-    return bool(np.all(component[:n] != component[n:]))

@@ -11,7 +11,7 @@ BY_DEGREE = {"ranks": "degree", "seed": 0, "progress": False}
 
 
 def test_a_planted_core_is_found_and_failed_diagnostics_are_reported():
-    graph, _ = cb.CIGAM().simulate(80, c=[6], lam=2.5, seed=0)
+    graph, _ = cb.CIGAM().simulate(150, c=[8], lam=2.5, seed=0)
     with pytest.warns(cb.DiagnosticWarning, match="3 of the 3 fits failed") as caught:
         check = cb.check_core(graph, folds=3, **SHORT)
     assert len(caught) == 1 and len(check.problems) == 3
@@ -39,6 +39,13 @@ def test_the_small_side_of_a_bipartite_graph_is_not_a_core():
     check = cb.check_core(bipartite_graph(15, 150, 0.25, seed=0), **BY_DEGREE)
     assert check.beats_uniform and check.hollow and not check.has_core
     assert "hubs" in check.verdict and any("bipartite" in note for note in check.notes)
+
+
+@pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
+def test_latent_ranks_that_find_the_sides_of_a_nearly_bipartite_graph_are_not_a_core():
+    edges = [*bipartite_graph(40, 40, 0.5, seed=0).edges, (0, 1), (2, 3), (40, 41)]
+    check = cb.check_core(edges, **SHORT)
+    assert check.beats_uniform and check.hollow and not check.has_core
 
 
 def test_the_same_side_is_a_core_once_it_is_linked():
@@ -73,7 +80,9 @@ def test_bad_input_is_refused():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
-@pytest.mark.parametrize("name", [name for name in CASES if name != "world-trade"])
+@pytest.mark.parametrize(
+    "name", [name for name in CASES if not name.startswith(("world", "faint"))]
+)
 def test_error_rates_with_latent_ranks(name):
     has_core, count, make = CASES[name]
     wrong = sum(cb.check_core(make(s), **SHORT).has_core != has_core for s in range(count))

@@ -65,9 +65,8 @@ class CoreCheck:
             return finding
         if self.hollow:
             return (
-                "Some nodes draw far more edges than others, but they avoid one another, as one "
-                "side of a two-mode network does. CIGAM would rank them first; they are hubs, "
-                "not a core."
+                "CIGAM beats a uniform guess, but the nodes that it ranks first avoid one another, "
+                "as one side of a two-mode network does. They may be hubs; they are not a core."
             )
         found = "CIGAM predicts hidden edges better than a uniform guess"
         if self.beats_degrees:
