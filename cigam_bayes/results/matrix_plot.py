@@ -57,8 +57,8 @@ def plot_matrix(fit: Fit, ax: Axes | None, kind: str) -> Axes:
     ax.set_xlabel(nodes_label if square else "Edges, by their highest and then lowest member")
     ax.set_ylabel(nodes_label)
     ax.spines[:].set_visible(True)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    for axis, n_ticks in ((ax.xaxis, 6 if n_columns < 10_000 else 4), (ax.yaxis, 6)):
+        axis.set_major_locator(MaxNLocator(n_ticks, integer=True, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     if graph.n_nodes <= _MOST_NAMES:
         ticks, names = np.arange(1, graph.n_nodes + 1), [graph.nodes[node] for node in order]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cigam_bayes.arrays import FloatArray
 from cigam_bayes.errors import check_count
 from cigam_bayes.results import plot_style as style
 from cigam_bayes.results.description import rank_kind
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from cigam_bayes.results.fit import Fit
 
 _MOST_MARKERS = 500
+_MOST_POSITIONS = 2000
+_RUNS = 400
 _MOST_NAMES = 120
 
 
@@ -24,8 +27,7 @@ def plot_degree_structure(fit: Fit, ax: Axes | None) -> Axes:
     """Sorted degrees against the mean and sd, over draws, of the degree at each position."""
     ax = style.axes_or_new(ax)
     observed = np.sort(fit.graph.degrees.to_numpy())[::-1]
-    mean, sd = fit._positions.degree_mean, fit._positions.degree_sd
-    position = np.arange(1, len(observed) + 1)
+    position, mean, sd = _pooled(fit._positions.degree_mean, fit._positions.degree_sd)
     many = len(observed) > _MOST_MARKERS
     n_isolated = int(np.sum(observed == 0))
     floor = 0.7 * max(min(observed[observed > 0][-1], mean[mean > 0].min()), 0.1)
@@ -33,7 +35,7 @@ def plot_degree_structure(fit: Fit, ax: Axes | None) -> Axes:
     ax.set_xscale("log")
     ax.set_yscale("log", nonpositive="mask")
     ax.plot(
-        position,
+        np.arange(1, len(observed) + 1),
         observed,
         "-" if many else "o",
         color=style.OBSERVED,
@@ -44,7 +46,7 @@ def plot_degree_structure(fit: Fit, ax: Axes | None) -> Axes:
     )
     known = rank_kind(fit) == "known"
     label = "In the order of the given ranks" if known else "Posterior order: mean"
-    ax.plot(position, mean, color=style.MODEL, linewidth=1.4, label=label, rasterized=many)
+    ax.plot(position, mean, color=style.MODEL, linewidth=1.4, label=label)
     if not known:
         ax.fill_between(
             position,
@@ -54,7 +56,6 @@ def plot_degree_structure(fit: Fit, ax: Axes | None) -> Axes:
             alpha=style.BAND_ALPHA,
             linewidth=0,
             label="Posterior order: ± 1 sd",
-            rasterized=many,
         )
     ax.set_ylim(floor, 1.25 * max(observed[0], (mean + sd).max()))
     ax.set(xlabel="Position, from core to periphery", ylabel="Degree")
@@ -94,6 +95,17 @@ def plot_ranking(fit: Fit, ax: Axes | None, top: int, prob: float) -> Axes:
         title = f"The top {len(nodes):,} of {fit.graph.n_nodes:,} nodes"
         ax.set_title(title, loc="left", fontsize="medium")
     return ax
+
+
+def _pooled(mean: FloatArray, sd: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Positions, means and sds; in a large network, of runs of positions too close to tell apart."""
+    position = np.arange(1, len(mean) + 1, dtype=float)
+    if len(mean) <= _MOST_POSITIONS:
+        return position, mean, sd
+    starts = np.unique(np.geomspace(1, len(mean), _RUNS).round().astype(int)) - 1
+    sums = np.add.reduceat([position, mean, sd**2 + mean**2], starts, axis=1)
+    position, mean, mean_square = sums / np.diff(starts, append=len(mean))
+    return position, mean, np.sqrt(np.maximum(mean_square - mean**2, 0))
 
 
 def _mark_layers(fit: Fit, ax: Axes) -> None:

@@ -51,6 +51,17 @@ def test_degree_structure_shows_the_degree_at_each_position():
     assert band[band[:, 0] == 5, 1].max() == pytest.approx(upper[4])
 
 
+def test_a_large_network_pools_only_far_positions():
+    n_nodes = 3000
+    graph = cb.Hypergraph((node, node // 3) for node in range(1, n_nodes))
+    ranks = np.random.default_rng(0).random(n_nodes)
+    line = made_up_fit(graph, ranks=ranks).plot_degree_structure(axes()).lines[1]
+    in_order = graph.degrees.to_numpy()[np.argsort(-ranks)]
+    np.testing.assert_allclose(line.get_ydata()[:40], in_order[:40])
+    assert len(line.get_xdata()) < 400 and line.get_xdata()[-1] == n_nodes
+    assert line.get_ydata()[-30:-1].mean() == pytest.approx(in_order[1700:].mean(), abs=0.05)
+
+
 def test_isolated_nodes_are_counted_where_a_log_axis_hides_them():
     fit = made_up_fit(cb.Hypergraph([(0, 1)], nodes=range(5)))
     assert "Observed, sorted (3 of degree 0)" in drawn_texts(fit.plot_degree_structure(axes()))
