@@ -46,7 +46,7 @@ def test_the_likelihood_takes_any_kind_of_network():
 
 
 def test_the_likelihood_of_no_edges_needs_the_sizes():
-    empty, ranks = cb.Hypergraph([], nodes="ab"), {"a": 1, "b": 0}
+    empty, ranks = cb.Hypergraph([], nodes=["a", "b"]), {"a": 1, "b": 0}
     assert cb.CIGAM(sizes=[2]).log_likelihood(empty, ranks, c=[4]) == pytest.approx(math.log(0.75))
     with pytest.raises(cb.InputError, match="no edge"):
         cb.CIGAM().log_likelihood(empty, ranks, c=[4])

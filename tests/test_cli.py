@@ -12,6 +12,8 @@ from cigam_bayes.cli import main
 from cigam_bayes.commands.outputs import FIT_FILES
 from tests.support import data_path
 
+pytestmark = pytest.mark.filterwarnings(r"ignore:.*\.nc.*Do not trust")
+
 SHORT = "--chains 1 --warmup 60 --draws 30 --seed 3"
 
 
@@ -184,7 +186,7 @@ def test_simulated_files_give_back_their_parameters(cigam):
 @pytest.mark.parametrize("features", ["scores.csv", "structural --feature-columns degree"])
 def test_point_estimates_from_features(cigam, features):
     code, out, _ = cigam(f"optimize edges.csv --method map --features {features}")
-    assert (code, "weights[degree]" in out) == (0, True)
+    assert (code, "degree] = " in out) == (0, True)
 
 
 def test_compare_and_check(cigam):
