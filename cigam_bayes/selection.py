@@ -17,6 +17,7 @@ from cigam_bayes.errors import (
     check_choice,
     check_count,
     check_number,
+    name_some,
 )
 from cigam_bayes.estimation import optimize
 from cigam_bayes.inference.draws import Settings, settle_seed
@@ -55,8 +56,8 @@ def select_layers(
 ) -> LayerSelection[CIGAM]:
     """Choose the layers for known `ranks`, or without them for latent ranks.
 
-    The search runs from one layer up to the elbow of the degree curve, and goes on while each
-    added layer is chosen.
+    The search starts at one layer, and goes on while each added layer is chosen. With known
+    ranks, where fits are cheap, it always goes as far as the elbow of the degree curve.
 
     criterion: "bic", "aic", "lrt" (likelihood-ratio tests) or "heldout". "auto" is "bic" with
         known ranks, and "heldout" with latent ranks, which no other criterion can judge.
@@ -86,15 +87,15 @@ def select_layers(
         score = ByLikelihood(graph, r, design, criterion, finer, executor, progress)
     curve = fit_degree_curve(graph.degrees.to_numpy(), max(max_layers, 4) + 1)
     search = Search(score, points, finer, criterion, alpha)
-    chosen = search.run(curve.elbow, max_layers)
+    chosen = search.run(2 if r is None else curve.elbow, max_layers)
 
     model = replace(model, breakpoints=(*chosen.points, 1.0))
     estimate = None if ranks is None else optimize(model, graph, ranks, warn=False)
     candidates = list(search.candidates.values())
-    failures = _failures(candidates, latent=r is None)
+    failures = _failures(candidates, chosen, latent=r is None)
     if failures:
         warnings.warn(failures, DiagnosticWarning, stacklevel=2)
-    notes = [failures, *_limits(chosen, points, max_layers), *(estimate.notes if estimate else ())]
+    notes = [failures, *_limits(search, chosen, max_layers), *(estimate.notes if estimate else ())]
     return LayerSelection(
         model=model,
         criterion=criterion,
@@ -138,20 +139,26 @@ def _checked_grid(grid: Any) -> tuple[float, ...]:
     return tuple(sorted(points - {0, 1}))
 
 
-def _failures(candidates: list[Candidate], latent: bool) -> str:
+def _failures(candidates: list[Candidate], chosen: Candidate, latent: bool) -> str:
     failed = [candidate for candidate in candidates if candidate.problems]
     if not failed:
         return ""
+    shown = chosen if chosen.problems else failed[0]
     return (
         f"The fits of {len(failed)} of the {len(candidates)} candidates failed their checks, so "
-        f"their scores may be off. Breakpoints {[*failed[0].points, 1]}: {failed[0].problems[0]} "
+        f"their scores may be off. Breakpoints {[*shown.points, 1]}: {shown.problems[0]} "
         "The column 'problems' of .candidates has them all."
         + (" Raise warmup and draws, and see whether the choice stands." if latent else "")
     )
 
 
-def _limits(chosen: Candidate, grid: list[float], max_layers: int) -> Iterator[str]:
-    if not grid:
+def _limits(search: Search, chosen: Candidate, max_layers: int) -> Iterator[str]:
+    if rivals := [[*rival.points, 1] for rival in search.rivals(chosen)]:
+        yield (
+            f"The data do not settle where the layers end: the breakpoints {name_some(rivals, 3)} "
+            "score about as well as those chosen."
+        )
+    if not search.grid:
         yield "No point of the grid splits these ranks into two layers, so only one was fitted."
     elif 1 < max_layers == len(chosen.points) + 1:
         yield (

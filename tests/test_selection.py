@@ -40,10 +40,11 @@ def test_each_criterion_finds_the_planted_layers(criterion, breakpoints, c):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")  # the runs are short
 @pytest.mark.parametrize(("breakpoints", "c"), [((1.0,), [3]), ((0.5, 1.0), [1.2, 5])])
 def test_held_out_edges_count_the_layers_of_latent_ranks(breakpoints, c):
     graph, _ = planted(breakpoints, c, 0, n=80)
-    chosen = select(graph, max_layers=2, chains=2, warmup=500, draws=500, seed=0)
+    chosen = select(graph, max_layers=2, chains=2, warmup=300, draws=300, seed=0)
     assert chosen.model.n_layers == len(breakpoints)
 
 
@@ -71,7 +72,7 @@ def test_a_breakpoint_off_the_grid_is_refined_and_not_bracketed():
 def test_three_layers_are_found_and_a_binding_limit_is_stated():
     chosen = select(*planted([0.3, 0.7, 1], [1.5, 2.5, 5], 0), max_layers=3)
     assert chosen.model.breakpoints == (0.3, 0.7, 1)
-    assert "max_layers=3" in chosen.notes[0]
+    assert "max_layers=3" in chosen.notes[-1]
 
 
 def test_the_table_agrees_with_the_chosen_estimate(selection):

@@ -98,7 +98,7 @@ def plot_ranking(fit: Fit, ax: Axes | None, top: int, prob: float) -> Axes:
 
 
 def _pooled(mean: FloatArray, sd: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Positions, means and sds; in a large network, of runs of positions too close to tell apart."""
+    """Positions, means and sds; in a large network, over runs of neighbouring positions."""
     position = np.arange(1, len(mean) + 1, dtype=float)
     if len(mean) <= _MOST_POSITIONS:
         return position, mean, sd

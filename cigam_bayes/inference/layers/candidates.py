@@ -60,6 +60,21 @@ class Search:
                 chosen = best
         return chosen
 
+    def rivals(self, chosen: Candidate) -> list[Candidate]:
+        """Others with as many layers, within 2 of its AIC or BIC or two paired standard errors."""
+
+        def margin(other: Candidate) -> float:
+            if other.gains is None or chosen.gains is None:
+                return 2
+            return 2 * standard_error(other.gains - chosen.gains)
+
+        return [
+            other
+            for other in sorted(self.candidates.values(), key=lambda each: each.loss)
+            if len(other.points) == len(chosen.points) and other is not chosen
+            if other.loss - chosen.loss <= margin(other)
+        ]
+
     def _losses(self, subsets: list[Points]) -> list[float]:
         if new := [points for points in subsets if points not in self.candidates]:
             layers = len(new[0]) + 1

@@ -36,6 +36,15 @@ def test_the_ratio_test_allows_for_the_sets_tried():
     assert run.candidates[(0.2,)].p_value == pytest.approx(4 * chi2.sf(5, 1))
 
 
+def test_rivals_are_judged_edge_by_edge():
+    shared, noise = np.random.default_rng(0).normal(size=(2, 400))
+    noise -= noise.mean()
+    gains = {(0.2,): shared, (0.4,): shared - 0.01, (0.6,): shared + noise - 0.02, (): shared}
+    run = search("heldout", [])
+    run.candidates = {key: Candidate(key, -each.mean(), {}, each) for key, each in gains.items()}
+    assert [rival.points for rival in run.rivals(run.candidates[(0.2,)])] == [(0.6,)]
+
+
 def test_points_that_split_the_nodes_alike_count_once():
     r = np.array([0.95, 0.75, 0.72, 0.3, 0.15])
     points = [0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9]

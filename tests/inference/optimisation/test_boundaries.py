@@ -44,8 +44,8 @@ def test_each_boundary_is_stated(model, edges, ranks, message, without_error):
 
 
 def test_equal_layers_give_the_one_layer_fit():
-    tied = noted("c.1. and c.2. are equal", cb.CIGAM([0.5, 1]), EDGES[2:] + [(2, 9)], RANKS)
-    single = cb.CIGAM().optimize(EDGES[2:] + [(2, 9)], RANKS)
+    tied = noted("c.1. and c.2. are equal", cb.CIGAM([0.5, 1]), [*EDGES[2:], (2, 9)], RANKS)
+    single = cb.CIGAM().optimize([*EDGES[2:], (2, 9)], RANKS)
     assert tied.c == pytest.approx([single.c[0]] * 2)
     assert tied.log_likelihood == pytest.approx(single.log_likelihood)
 
