@@ -186,6 +186,7 @@ def _with_count_axis(ax: Axes, table: pd.DataFrame, on_right: np.ndarray) -> Axe
     """Scale the counts, and put the legend above the rows that are `on_right`."""
     from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
 
+    earlier = () if ax.get_autoscaley_on() else ax.get_ylim()  # of a plot that shares this axis
     counts = table[["observed", "lower", "upper"]].to_numpy()
     low, high = counts.min(), max(counts.max(), counts.min() + 1)
     if high > 10 * max(low, 1):
@@ -205,6 +206,7 @@ def _with_count_axis(ax: Axes, table: pd.DataFrame, on_right: np.ndarray) -> Axe
     bottom, top, below_legend = scale.transform(np.array([low, high, counts[on_right].max()]))
     span = top - bottom
     limits = [bottom - span / 25, max(top + span / 25, below_legend + span / 3.5)]
-    ax.set_ylim(*scale.inverted().transform(np.array(limits)))
+    limits = [*scale.inverted().transform(np.array(limits)), *earlier]
+    ax.set_ylim(min(limits), max(limits))
     ax.legend(frameon=False, fontsize="small", loc="upper right")
     return ax

@@ -137,3 +137,15 @@ def test_the_plots_show_the_tables():
 def test_bad_options_are_named(options):
     with pytest.raises(cb.InputError, match=next(iter(options))):
         predictive_check(true_fit(0, 10), **options)
+
+
+def test_checks_that_share_an_axis_both_stay_in_view():
+    graph = cb.examples.les_miserables()
+    dense, sparse = (
+        cb.CIGAM(priors=cb.Priors(c=cb.Pareto(least, 20))).prior_predictive_check(graph, seed=0)
+        for least in (1, 10)
+    )
+    left, right = Figure().subplots(1, 2, sharey=True)
+    dense.plot_degrees(left)
+    low, high = sparse.plot_degrees(right).get_ylim()
+    assert low < sparse.degrees["lower"].min() and high > dense.degrees["upper"].max()

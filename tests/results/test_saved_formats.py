@@ -1,0 +1,56 @@
+"""Fits saved by releases open whole. The files in saved/ are never rewritten."""
+
+from pathlib import Path
+
+import pytest
+
+import cigam_bayes as cb
+from cigam_bayes.results.storage import FORMAT
+
+SAVED = Path(__file__).parent / "saved"
+NODES = (1, "1", ("a", 2), "Zoë", "007", 2.5)
+PAIRS = ((1, "1"), (1, ("a", 2)), (1, "Zoë"), ("1", ("a", 2)), ("1", "007"))
+
+
+def load(name):
+    with pytest.warns(cb.DiagnosticWarning, match="Do not trust"):  # two chains of 12 draws
+        fit = cb.load(SAVED / f"{name}.nc")
+    assert list(map(repr, fit.graph.nodes)) == list(map(repr, NODES))
+    return fit
+
+
+def means(fit, *names):
+    return fit.summary()["mean"][list(names)].tolist()
+
+
+def test_every_format_has_a_fixture():
+    assert all(any(SAVED.glob(f"format-{number}-*.nc")) for number in range(1, FORMAT + 1))
+
+
+def test_format_1_with_layers_and_thinned_ranks():
+    fit = load("format-1-layered")
+    assert fit.model == cb.CIGAM([0.5, 1], priors=cb.Priors(cb.Gamma(3, 1), cb.Exponential(0.5)))
+    assert (fit.sampler, fit.seed, fit.rank_thinning) == ("order", 3, 3)
+    assert fit.graph.edges == (*PAIRS, NODES[:3])
+    assert str(fit.graph.cleaning) == "duplicate edges dropped: 1"
+    assert means(fit, "c[2]", "lam", "zeta[3]") == pytest.approx([5.191355, 1.92041, 4.273057])
+    assert fit.ranking()["rank_mean"].iloc[:2].to_dict() == pytest.approx(
+        {("a", 2): 0.726434, "1": 0.700618}
+    )
+
+
+def test_format_1_with_known_ranks():
+    fit = load("format-1-known")
+    assert fit.model == cb.CIGAM(zeta={2: 2, 3: 2.5}, priors=cb.Priors(lam=cb.Flat()))
+    assert means(fit, "c[1]", "lam") == pytest.approx([3.188058, 2.212215])
+    assert fit.ranking()["rank_mean"].tolist() == [0.9, 0.7, 0.4, 0.3, 0.2, 0]
+    assert fit.idata["sample_stats"]["energy"].shape == (2, 12)
+
+
+def test_format_1_with_features():
+    fit = load("format-1-features")
+    assert fit.graph.edges == PAIRS and "differ only" in fit.graph.notes[0]
+    assert fit.graph.node_attributes["team"].tolist() == list("xyxyxy")
+    assert means(fit, "weights[age]", "intercept") == pytest.approx([0.462664, 0.230147], abs=1e-6)
+    predicted = fit.predict(fit.graph.node_attributes[["age"]])
+    assert predicted["rank_mean"].iloc[0] == pytest.approx(0.485359, abs=1e-6)
