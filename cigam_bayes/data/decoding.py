@@ -21,9 +21,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gbk", "mac_roma
 # What Western European text looks like in cp1252: these letters, and seldom two in a row. Other
 # code pages, read as cp1252, give symbols inside words, rare letters, or runs of accents.
 _WESTERN = set("àáâãäåæçèéêëíîïñòóôõöøùúûüßœ’‘“”–—…€°«»·\xa0")
-_WESTERN_RUNS = set(
-    ["çã", "çõ", "çà", "çä", "çü", "éé", "éç", "éâ", "éë", "ää", "öö", "äß", "öß", "üß", "ñí", "ñó", "ñá", "ñé", "ñú", "íñ", "úñ", "éñ", "áñ", "óñ"]
-)
+_WESTERN_RUN = re.compile("ç[ãõàäü]|é[éçâë]|ää|öö|[äöü]ß|ñ[áéíóú]|[áéíóú]ñ")
 # The same bytes are common letters of Central Europe, where they stand as no Western word has them.
 _CENTRAL = re.compile(r"\bè[a-z]|[aeiou]è|è[aeiouk]|[aeiou]ø|ø[aeiou]|iæ\b|ñ[^aeiouáéíóú]|ê\b")
 
@@ -82,7 +80,7 @@ def _legacy(data: bytes, start: int, request: Request) -> str:
     letter_runs = {run for found in runs for run in re.findall(r"\w{2,}", found)}
     if (
         set("".join(runs)) <= _WESTERN
-        and letter_runs <= _WESTERN_RUNS
+        and all(map(_WESTERN_RUN.fullmatch, letter_runs))
         and not _CENTRAL.search(lower)
         and data.decode("utf-8", errors="ignore").isascii()
     ):

@@ -45,7 +45,7 @@ class NodeTable:
 
     @property
     def numeric(self) -> list[int]:
-        return [i for i in self.others if is_measure(self.table.distinct(i)[:1000])]
+        return [i for i in self.others if is_measure(self.table.distinct(i, 1000))]
 
     def numbers(self, position: int, what: str) -> FloatArray:
         return numbers_of(self.table, self.table.column(position), what, self.request)
@@ -58,8 +58,8 @@ def node_table(source: Any, request: Request, label: str | int | None = None) ->
     if table.is_text and table.width > max(width, 2) and (table.names or table.delimiter in ", "):
         row = int(np.argmax(table.sizes > width))
         raise request.error(
-            f"This row has {table.sizes[row]} cells, where {width} were expected. Put quotes around "
-            f"names or numbers that hold the delimiter, or check {option('delimiter')}.",
+            f"This row has {table.sizes[row]} cells, where {width} were expected. Put quotes "
+            f"around names or numbers that hold the delimiter, or check {option('delimiter')}.",
             table.lines[row],
         )
     key = _key_column(table) if label is None else table.find(label, request)
@@ -146,10 +146,10 @@ def _key_column(table: Table) -> int:
                 return position
             if not vocabulary.named(names[:1], vocabulary.LABELS):
                 return position
-    words = [i for i in range(min(table.width, 50)) if not is_measure(table.distinct(i)[:1000])]
+    words = [i for i in range(min(table.width, 50)) if not is_measure(table.distinct(i, 1000))]
     unique = [i for i in words if len(table.distinct(i)) == table.n_rows]
     is_value = names[:1] == ("",) or vocabulary.named(names[:1], vocabulary.RANKS)
-    is_value = is_value or any("." in str(value) for value in table.distinct(0)[:1000])
+    is_value = is_value or any("." in str(value) for value in table.distinct(0, 1000))
     if unique and (is_value or table.width == 2):
         return unique[0]
     return 1 if table.width == 2 and vocabulary.named(names, vocabulary.RANKS) == [0] else 0

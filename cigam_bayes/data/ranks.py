@@ -131,7 +131,8 @@ def _rank_column(nodes: NodeTable) -> int:
     candidates = [i for i in named if i != nodes.key] or nodes.numeric or nodes.others
     if not candidates:
         raise request.error(
-            f"Ranks need two columns, label and rank, and there is one. Check {option('delimiter')}."
+            f"Ranks need two columns, label and rank, and there is one. "
+            f"Check {option('delimiter')}."
         )
     if len(candidates) > 1:
         raise request.error(

@@ -84,7 +84,7 @@ def read(
     )
     with request.within_limits():
         listing = _listing(source, request)
-        if not request.saw_weights and (min_weight is not None or weight not in (None, False)):
+        if not request.saw_weights and (min_weight is not None or request.weight):
             raise request.error(
                 f"Found no weights. Name their column with {option('weight')}, or leave out "
                 "weight and min_weight."

@@ -90,6 +90,8 @@ class Request:
             self.min_weight = check_number("min_weight", self.min_weight)
         if self.weight is True or not isinstance(self.weight, str | int | None):
             raise InputError(f"weight must name a column, or be False, not {self.weight!r}.")
+        if self.weight is not False and self.weight is not None:
+            self.weight = str(self.weight)  # as a number, position 0 would pass for False
         if self.columns is not None:
             single = isinstance(self.columns, str) or not hasattr(self.columns, "__iter__")
             self.columns = [self.columns] if single else list(self.columns)

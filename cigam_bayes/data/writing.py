@@ -37,6 +37,8 @@ def write(g: Any, path: PathLike, format: str | None = None) -> None:
     .gz, .bz2 or .xz compresses. What a format cannot hold is refused; HIF holds everything.
     """
     graph, suffix = as_hypergraph(g), suffix_of(str(path))
+    if Path(path).suffix.lower() in (".zip", ".gzip"):
+        raise InputError(f"Cannot write {path}. To compress, end the name in .gz, .bz2 or .xz.")
     if format is None and suffix in (".csv", ".tsv", ".txt"):
         format = "edgelist" if writers.suits_edgelist(graph) else "hyperedges"
     if format is None and suffix not in _BY_SUFFIX:

@@ -4,19 +4,24 @@ import re
 
 import numpy as np
 
-from cigam_bayes.arrays import IntArray
-from cigam_bayes.data.cleaning import first_occurrences
+from cigam_bayes.data.readers.column_traits import (
+    are_unlike,
+    is_key,
+    is_measurement,
+    like_members,
+    like_weights,
+    names_rows,
+    shared,
+)
 from cigam_bayes.data.readers.lists import holds_lists
-from cigam_bayes.data.readers.other_columns import is_time
 from cigam_bayes.data.request import Request, option
 from cigam_bayes.data.tabular import vocabulary
-from cigam_bayes.data.tabular.numbers import any_number, looks_numeric
+from cigam_bayes.data.tabular.numbers import any_number
 from cigam_bayes.data.tabular.table import Table
 
 Layout = tuple[str, list[int]]
 
 _JUDGED = 12  # columns that are looked at
-_FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]\d*(e-?\d+)?|\d(\.\d+)?e-\d+", re.IGNORECASE)
 
 
 def candidate_columns(table: Table) -> list[int]:
@@ -31,21 +36,28 @@ def candidate_columns(table: Table) -> list[int]:
 
 def by_contents(table: Table, request: Request) -> Layout:
     columns = candidate_columns(table)
-    if request.weight not in (None, False):
+    if request.weight:
         columns = [i for i in columns if i != table.find(request.weight, request)]
     if len(columns) < 2:
         raise request.error(f"Found no two columns of nodes. Name them with {option('columns')}.")
     if declared := _declared(table, request):
         return declared
-    if _shared(table, columns[:1], columns[1:2]) == 0:
-        if lists := [i for i in columns[:_JUDGED] if holds_lists(table, i)]:
-            others = [i for i in columns if i not in lists]
-            if len(lists) > 1:
-                raise request.error(
-                    f"Columns {table.describe(lists)} all hold lists. Name those with the members "
-                    f"with {option('columns')}."
-                )
-            return beside_a_list(table, [others[0], *lists], request)
+    if not shared(table, columns[:1], columns[1:2]):
+        lists = [i for i in columns[:_JUDGED] if holds_lists(table, i)]
+        if len(lists) > 1:
+            raise request.error(
+                f"Columns {table.describe(lists)} all hold lists. Name those with the members "
+                f"with {option('columns')}."
+            )
+        if lists:
+            other = next(i for i in columns if i not in lists)
+            return beside_a_list(table, [other, *lists], request)
+        if names_rows(table, columns[0], columns[1:_JUDGED]):
+            request.doubt(
+                f"Column {table.describe(columns[:1])} was taken to name or date the rows. If it "
+                f"holds nodes, pass {option('format', 'hyperedges')}."
+            )
+            columns = columns[1:]
     if not table.names:
         _question_counts(table, request)
     if len(columns) == 2:
@@ -58,10 +70,10 @@ def by_contents(table: Table, request: Request) -> Layout:
 def pairs_or_memberships(table: Table, columns: list[int], request: Request) -> Layout:
     """Pairs, if some label is in both columns."""
     first, second = (table.distinct(position) for position in columns)
-    if _shared(table, columns[:1], columns[1:]) or 1 in (len(first), len(second)):
+    if shared(table, columns[:1], columns[1:]) or 1 in (len(first), len(second)):
         return "edgelist", columns
     repeats = min(len(first), len(second)) < table.n_rows
-    unlike = not set(map(_style, first[:200])) & set(map(_style, second[:200]))
+    unlike = are_unlike(table, columns[:1], columns[1:])
     chosen = [table.name(position) for position in columns]
     if repeats and (table.names or unlike or table.n_rows >= 6):
         raise request.error(
@@ -102,23 +114,6 @@ def beside_a_list(table: Table, columns: list[int], request: Request) -> Layout:
     return "lists", [listing]
 
 
-def _shared(table: Table, some: list[int], others: list[int]) -> float:
-    """The share of the cells in `some` columns whose label is also in one of the `others`."""
-    cells = np.concatenate([table.column(position) for position in some])
-    known = table.holds(np.concatenate([table.column(position) for position in others]))
-    return float(known[cells].sum() / max(np.count_nonzero(cells), 1))
-
-
-def _style(value: object) -> str:
-    """A label's kind: a number, a letter, a word, or a numbered name such as p1."""
-    if looks_numeric(value):
-        return "number"
-    text = str(value)
-    if text[-1:].isdecimal():
-        return "numbered " + text.rstrip("0123456789")[:20].lower()
-    return "letter" if len(text) == 1 else "word"
-
-
 def _declared(table: Table, request: Request) -> Layout | None:
     """KONECT and SNAP say in their first comment what the file holds."""
     opening = table.comments[0].lower() if table.comments else ""
@@ -151,112 +146,71 @@ def _question_counts(table: Table, request: Request) -> None:
 
 def _wide(table: Table, columns: list[int], request: Request) -> Layout:
     """Three columns or more: every cell a node, or a pair followed by attributes."""
-    pair, rest = columns[:2], columns[2:_JUDGED]
-    every = [] if len(columns) == table.width else columns
-    is_full = [10 * np.count_nonzero(table.column(i)) >= 9 * table.n_rows for i in rest]
-    if _is_key(table, columns):
+    judged = columns[:_JUDGED]
+    pair, rest, is_named = judged[:2], judged[2:], table.has_own_names
+    if any(is_key(table, key, [i for i in judged if i != key]) for key in pair):
         raise _which_columns(table, columns, request)
-    if any(_is_measurement(table, position, pair) for position in rest):
-        if table.share_numeric(pair[0]) != table.share_numeric(pair[1]) and table.n_rows > 3:
-            if (
-                abs(table.share_numeric(pair[0]) - table.share_numeric(pair[1])) == 1
-                and table.names
-            ):
-                raise _which_columns(table, columns, request)
-        if _shared(table, rest[:1], pair) >= 0.5 and not _is_measurement(table, rest[0], pair):
+    if measured := [position for position in rest if is_measurement(table, position, pair)]:
+        is_mixed = {table.share_numeric(position) for position in pair} == {0, 1}
+        may_be_node = rest[0] not in measured and shared(table, rest[:1], pair) >= 0.5
+        if (is_mixed and is_named and table.n_rows > 3) or (
+            may_be_node and not like_weights(table, pair, rest)
+        ):
             raise _which_columns(table, columns, request)
         return pairs_or_memberships(table, pair, request)
-    if not all(is_full) and not (table.names and _shared(table, rest[:1], pair) == 0):
-        return "hyperedges", every
+    is_ragged = any(10 * np.count_nonzero(table.column(i)) < 9 * table.n_rows for i in rest)
+    if is_ragged and (not is_named or shared(table, rest[:1], pair)):
+        return _every_cell(table, columns)
     if all(table.share_numeric(position) == 1 for position in columns[:3]):
-        return _numbers(table, columns, request)
+        return _of_integers(table, columns, request)
+    return _of_words(table, columns, request)
+
+
+def _of_words(table: Table, columns: list[int], request: Request) -> Layout:
+    """A column that shares no label with the others may describe the edge."""
+    judged = columns[:_JUDGED]
+    pair, rest, is_named = judged[:2], judged[2:], table.has_own_names
+    # Two columns may describe the two ends alike, and share labels only with each other.
+    is_apart = table.n_rows >= 10 and not shared(table, rest, pair)
     strangers = [
-        i for i in rest if _shared(table, [i], [j for j in columns[:_JUDGED] if j != i]) == 0
+        i for i in rest if is_apart or not shared(table, [i], [j for j in judged if j != i])
     ]
     if not strangers:
-        return "hyperedges", every
-    styles = {_style(value) for position in pair for value in table.distinct(position)[:200]}
-    few = all(2 * len(table.distinct(i)) <= table.n_rows for i in strangers)
-    unlike = not styles & {_style(v) for i in strangers for v in table.distinct(i)[:200]}
-    if strangers == rest and _shared(table, pair[:1], pair[1:]) and (table.names or few or unlike):
-        if table.names or table.n_rows >= 10 or (few and unlike):
-            request.doubt(
-                f"Column {table.describe(rest)} shares no label with the first two, and was taken "
-                f"as an attribute. If it holds nodes, pass {option('format', 'hyperedges')}."
-            )
-            return "edgelist", pair
-    if table.names or (table.n_rows >= 4 and (few or unlike)):
+        return _every_cell(table, columns)
+    few = all(2 * table.in_column(i).sum() <= table.n_rows for i in strangers)
+    unlike = are_unlike(table, pair, strangers)
+    is_plain = is_named or (few and unlike) or (table.n_rows >= 10 and (few or unlike))
+    if is_plain and strangers == rest and shared(table, pair[:1], pair[1:]):
+        request.doubt(
+            f"Column {table.describe(rest)} shares no label with {table.describe(pair)}, and was "
+            f"taken as an attribute. If it holds nodes, pass {option('format', 'hyperedges')}."
+        )
+        return "edgelist", pair
+    if is_named or (table.n_rows >= 4 and (few or unlike)):
         raise _which_columns(table, columns, request)
-    return "hyperedges", every
+    return _every_cell(table, columns)
 
 
-def _is_key(table: Table, columns: list[int]) -> bool:
-    """Whether one of the first two columns holds no nodes, though later columns do."""
-    if table.n_rows < 3:
-        return False
-    for position in columns[:2]:
-        others = [i for i in columns[:_JUDGED] if i != position]
-        if not _shared(table, others[:1], others[1:]):
-            continue
-        values = table.distinct(position)
-        if position == columns[0] and len(values) == table.n_rows >= 6:
-            start = any_number(values[0])
-            if (
-                start in (0, 1)
-                and list(map(str, values)) == [str(int(start or 0) + i) for i in range(len(values))]
-                and table.is_text
-                and len(table.distinct(others[0])) < 0.7 * table.n_rows
-            ):
-                return True
-        if _shared(table, [position], others) == 0:
-            styles = set(map(_style, table.distinct(others[0])[:200]))
-            unlike = not styles & set(map(_style, values[:200]))
-            if unlike or is_time(table, position) or (table.n_rows >= 10 and len(values) > 1):
-                return True
-    return False
-
-
-def _is_measurement(table: Table, position: int, pair: list[int]) -> bool:
-    """Whether a column holds fractions, dates, or numbers where the nodes are words."""
-    values = table.distinct(position)[:1000]
-    if not values or 2 * np.count_nonzero(table.column(position)) < table.n_rows:
-        return False
-    if is_time(table, position) and not is_time(table, pair[0]):
-        return True
-    if table.share_numeric(position) < 0.8:
-        return False
-    if max(table.share_numeric(i) for i in pair) < 0.5 and _shared(table, [position], pair) == 0:
-        return not any(re.match(r"0\d|\de\d", str(value)) for value in values)
-
-    def is_fractional(some: list[object]) -> bool:
-        return any(_FRACTION.fullmatch(str(value)) or str(value)[0] == "-" for value in some)
-
-    nodes = table.distinct(pair[0])[:1000]
-    is_float = all("." in str(v) for v in values) and not any("." in str(v) for v in nodes)
-    is_complete = bool(table.column(position).all())
-    return (is_fractional(values) and not is_fractional(nodes)) or (is_float and is_complete)
-
-
-def _numbers(table: Table, columns: list[int], request: Request) -> Layout:
+def _of_integers(table: Table, columns: list[int], request: Request) -> Layout:
     """Whole numbers throughout: weighted pairs, or edges of three or more?"""
-    pair, rest = columns[:2], columns[2:_JUDGED]
-    every = [] if len(columns) == table.width else columns
+    judged = columns[:_JUDGED]
+    pair, rest = judged[:2], judged[2:]
     as_pairs, as_groups = option("format", "edgelist"), option("format", "hyperedges")
-    if table.names and all(len(str(table.name(i))) > 1 for i in columns[:3]):
-        if _shared(table, rest[:1], pair) < 1 or not _like_members(table, columns):
+    if table.has_own_names and all(len(str(table.name(i))) > 1 for i in columns[:3]):
+        if shared(table, rest[:1], pair) < 1 or not like_members(table, judged):
             request.doubt(
                 f"Column {table.describe(rest)} was taken as an attribute. If it holds nodes, "
                 f"pass {as_groups}."
             )
             return pairs_or_memberships(table, pair, request)
-    elif request.min_weight is not None or _like_weights(table, pair, rest):
+    elif request.min_weight is not None or like_weights(table, pair, rest):
         request.doubt(
             f"The third column was read as a weight. If it holds nodes, pass {as_groups}."
         )
         return pairs_or_memberships(table, pair, request)
-    elif len(columns) > 4 or _like_members(table, columns):
+    elif len(columns) > 4 or like_members(table, judged):
         request.doubt(f"Every number was read as a node. For pairs with weights, pass {as_pairs}.")
-        return "hyperedges", every
+        return _every_cell(table, columns)
     raise request.error(
         f"Rows of {len(columns)} numbers, such as {table.row(0)[:6]}, could be pairs with a weight "
         f"or time, or edges of {len(columns)} nodes. Pass {as_pairs} for weighted pairs, or "
@@ -264,49 +218,8 @@ def _numbers(table: Table, columns: list[int], request: Request) -> Layout:
     )
 
 
-def _n_clashes(table: Table, position: int, others: list[int]) -> int:
-    """Rows in which this column repeats another, which the members of an edge seldom do."""
-    column = table.column(position)
-    return int(np.any([column == table.column(i) for i in others], axis=0).sum())
-
-
-def _n_distinct_pairs(table: Table, pair: list[int]) -> int:
-    ends: IntArray = np.column_stack([table.column(position) for position in pair])
-    return int(first_occurrences(ends, len(table.values)).sum())
-
-
-def _like_weights(table: Table, pair: list[int], rest: list[int]) -> bool:
-    third, n_rows = rest[0], table.n_rows
-    n_nodes = int(table.holds(np.concatenate([table.column(i) for i in pair])).sum())
-    values = table.distinct(third)
-    if len(values) == 1 and any_number(values[0]) == 1 and n_rows >= 3:
-        return True
-    if n_rows < 10 or len(rest) > 2:
-        return False
-    if _shared(table, [third], pair) < 0.2 and _shared(table, pair[:1], pair[1:]) > 0.5:
-        return True
-    if _n_distinct_pairs(table, pair) < n_rows:
-        return False
-    clashes = _n_clashes(table, third, pair) - 3 * _n_clashes(table, pair[0], pair[1:])
-    return clashes >= 2 or (n_rows >= 30 and 4 * len(values) <= n_nodes)
-
-
-def _like_members(table: Table, columns: list[int]) -> bool:
-    """Members never repeat in a row, and each column draws on the same nodes."""
-    columns = columns[:_JUDGED]
-    if table.n_rows < 20 or any(
-        _n_clashes(table, columns[i], columns[:i]) for i in range(1, len(columns))
-    ):
-        return False
-    numbers = np.array([any_number(value) or 0 for value in table.values])
-    grid = np.column_stack([numbers[table.column(position)] for position in columns])
-    n_nodes = len(np.unique(grid[:, :2]))
-    top, last = grid[:, :2].max(), grid[:, 2:].max()
-    is_sorted = bool((np.diff(grid) > 0).all()) and last <= 2 * top
-    # By chance, a weight or time in the nodes' range would have met one of them about this often.
-    expected_clashes = 2 * table.n_rows * _shared(table, columns[2:3], columns[:2]) / n_nodes
-    spread = 2 * len(table.distinct(columns[2])) >= n_nodes and last <= 1.2 * top
-    return is_sorted or (spread and expected_clashes >= 5)
+def _every_cell(table: Table, columns: list[int]) -> Layout:
+    return "hyperedges", [] if len(columns) == table.width else columns
 
 
 def _which_columns(table: Table, columns: list[int], request: Request) -> Exception:

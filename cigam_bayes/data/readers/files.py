@@ -61,9 +61,9 @@ def read(source: Any, request: Request) -> Listing:
         except OSError as error:
             raise request.error(f"Cannot look into the folder: {error.strerror}.") from error
     data, suffix = load(source, request), suffix_of(request.place)
-    if request.format == "matlab" or re.match(rb"MATLAB \d\.\d MAT", data) or suffix == ".mat":
-        if b"\0" in data[:1000] or request.format == "matlab":
-            return matlab.read(data, request)
+    is_matlab = (suffix == ".mat" or re.match(rb"MATLAB \d\.\d MAT", data)) and b"\0" in data[:1000]
+    if is_matlab or request.format == "matlab":
+        return matlab.read(data, request)
     if is_workbook(data):
         _check_format("an Excel workbook", tuple(tables.READERS), request)
         likely = ("edges", "edgelist", "links", "ties", "network", "memberships", "hyperedges")

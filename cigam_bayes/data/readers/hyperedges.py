@@ -12,23 +12,26 @@ from cigam_bayes.data.tabular.table import Table
 # The first line of the files that this package writes, which leaves nothing to detect.
 BANNER = "# One edge a line with {} between nodes. A node alone on its line is in no edge."
 DELIMITERS = {",": "commas", "\t": "tabs"}
+_FILLERS = ("NA", "NaN", "nan", "None", "NULL", "#N/A")
 
 
 def read(table: Table, columns: list[int], request: Request) -> Listing:
     """`columns` is empty when every cell is a member."""
     whence = f", from columns {table.describe(columns)}" if columns else ""
     request.note(f"Read as hyperedges: one edge a row{whence}.")
-    if not columns and request.weight not in (None, False):
+    if not columns and request.weight:
         weight = table.find(request.weight, request)
         columns = [position for position in range(table.width) if position != weight]
     is_member = table.cells > 0
     if columns:
         table = counted_rows(table, columns, request)
         is_member = (table.cells > 0) & np.isin(table.positions(), columns)
+    has_banner = bool(table.comments) and table.comments[0].startswith(BANNER[:22])
+    if not has_banner and (padding := _padding(table, columns, request)):
+        is_member &= table.cells != padding
     codes, sizes = table.cells, table.sizes
     if not is_member.all():
         codes, sizes = codes[is_member], np.add.reduceat(is_member, table.starts, dtype=np.int64)
-    has_banner = bool(table.comments) and table.comments[0].startswith(BANNER[:22])
     if table.is_text and request.delimiter is None:
         _refuse_other_delimiters(table, request)
     members, labels = labelled(table, codes, request, verbatim=has_banner)
@@ -37,6 +40,26 @@ def read(table: Table, columns: list[int], request: Request) -> Listing:
     alone = np.zeros(len(labels), dtype=bool)
     alone[members[np.repeat(sizes == 1, sizes)]] = True
     return Listing(members, sizes, labels, alone).where(sizes > 1)
+
+
+def _padding(table: Table, columns: list[int], request: Request) -> int | None:
+    """The code of a word such as NA, if it only fills up short rows, as R and NumPy write them."""
+    if table.width < 3 or not table.n_rows or table.sizes.min() < table.width:
+        return None
+    columns = columns or list(range(table.width))
+    last = table.column(columns[-1])
+    word = next((word for word in _FILLERS if word in table.values), None)
+    if word is None or np.count_nonzero(last == (code := table.values.index(word))) == 0:
+        return None
+    is_word = table.grid(table.width)[:, columns] == code
+    if is_word[:, 0].any() or (is_word[:, :-1] > is_word[:, 1:]).any():
+        return None
+    is_only_word = table.is_number[table.cells].sum() + is_word.sum() == len(table.cells)
+    if is_word[:, -2].any() or is_only_word:
+        request.doubt(f"{word!r} only fills up short rows, and was not taken as a node.")
+        return code
+    request.doubt(f"{word!r} was kept as a node. If it fills up short rows, empty those cells.")
+    return None
 
 
 def _refuse_other_delimiters(table: Table, request: Request) -> None:

@@ -1,6 +1,7 @@
 """What a table means, and which columns hold its nodes: by the options, then by the header."""
 
 from cigam_bayes.data.readers import evidence
+from cigam_bayes.data.readers.column_traits import is_measurement
 from cigam_bayes.data.readers.evidence import Layout
 from cigam_bayes.data.readers.lists import holds_lists
 from cigam_bayes.data.readers.matrix_tables import matrix_kind
@@ -24,7 +25,8 @@ def choose_layout(table: Table, request: Request) -> Layout:
         return kind, []
     if table.width == 1 and len(table.names or ()) < 2:
         return _one_column(table, request)
-    return (table.names and _by_header(table, request)) or evidence.by_contents(table, request)
+    by_header = _by_header(table, request) if table.has_own_names else None
+    return by_header or evidence.by_contents(table, request)
 
 
 def _columns_for(format: str, table: Table, columns: list[int], request: Request) -> list[int]:
@@ -109,10 +111,8 @@ def _node_series(table: Table) -> list[int]:
 def _list_columns(table: Table) -> list[int]:
     """The one column that is named as a list of members, or failing that holds lists."""
     names = table.names or ()
-    plural = [i for i, name in enumerate(names) if vocabulary.is_member_list(name)]
-    # Beside authors, keywords and tags describe the edge.
-    people = [i for i in plural if vocabulary.gist(names[i]) not in ("keywords", "tags")]
-    found = people or plural or [i for i in range(min(table.width, 50)) if holds_lists(table, i)]
+    found = vocabulary.member_lists(names)
+    found = found or [i for i in range(min(table.width, 50)) if holds_lists(table, i)]
     return found if len(found) == 1 else []
 
 
@@ -131,7 +131,9 @@ def _by_header(table: Table, request: Request) -> Layout | None:
                 f"{option('format', 'edgelist')}."
             )
         return "edgelist", ends
-    if series:
+    if {"PT", "AU", "TI"} <= set(names):  # Web of Science
+        return "lists", [names.index("AU")]
+    if series and not any(is_measurement(table, i, series[:2]) for i in series[2:12]):
         if series[-1] == len(names) - 1 and len(series) > 2:
             series = [*series, *range(len(names), table.width)]
         is_pairs = len(series) == 2 and all(table.column(position).all() for position in series)
@@ -158,6 +160,8 @@ def _rivals(table: Table, roles: list[int]) -> list[int]:
     for chosen, kind in zip(roles, (vocabulary.GROUPS, vocabulary.MEMBERS), strict=True):
         n_values = len(table.distinct(chosen))
         found += [i for i in vocabulary.named(names, kind) if len(table.distinct(i)) != n_values]
+    if vocabulary.is_member_list(names[roles[1]]):
+        found += [i for i in vocabulary.member_lists(names) if i != roles[1]]
     return found
 
 

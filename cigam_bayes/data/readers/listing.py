@@ -11,7 +11,7 @@ import pandas as pd
 from cigam_bayes.arrays import BoolArray, FloatArray, IntArray
 from cigam_bayes.data.labels import CANONICAL_INTEGER, typed_labels
 from cigam_bayes.data.request import Request
-from cigam_bayes.data.tabular.numbers import any_number
+from cigam_bayes.data.tabular.numbers import any_number, means_missing
 from cigam_bayes.data.tabular.table import Table
 from cigam_bayes.errors import name_some
 
@@ -63,9 +63,16 @@ def labelled(
         request.note("Whole numbers with a decimal point, such as 1.0, were read as integers.")
         merged, distinct = pd.factorize(np.array(whole))
         return merged[members], distinct.tolist()
-    if labels is values and (broken := [value for value in values if "\n" in value]):
-        request.doubt(f"Names run over a line end: {name_some(broken, 2)}. Is a quote misplaced?")
+    if labels is values and (words := [v for v in values if not v.isdecimal()]):
+        _question_words(words, len(values), request)
     return members, labels
+
+
+def _question_words(words: list[str], n_labels: int, request: Request) -> None:
+    if len(words) == 1 < n_labels and means_missing(words[0]):
+        request.doubt(f"{words[0]!r} was kept as a node, though all the others are numbers.")
+    if broken := [value for value in words if "\n" in value]:
+        request.doubt(f"Names run over a line end: {name_some(broken, 2)}. Is a quote misplaced?")
 
 
 def _whole_numbers(table: Table, used: IntArray, texts: list[str]) -> list[int] | None:

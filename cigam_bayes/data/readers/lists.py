@@ -59,8 +59,10 @@ def read(table: Table, columns: list[int], request: Request) -> Listing:
     used = np.flatnonzero(table.holds(cells))
     values = table.decoded(used)
     separator = request.separator or (";" if spills else _find_separator(values, request))
+    values = _without_full_stops(values, separator)
+    named = table.describe(columns[:1] if spills else columns)
     request.note(
-        f"Read as lists: one edge a row, from column {table.describe(columns[: 1 if spills else None])}"
+        f"Read as lists: one edge a row, from column {named}"
         + (f", parted by {separator!r}." if any(isinstance(v, str) for v in values) else ".")
     )
     # A second table has one row for each different cell, and one cell for each of its members.
@@ -78,6 +80,15 @@ def read(table: Table, columns: list[int], request: Request) -> Listing:
     rows = np.repeat(np.repeat(np.arange(table.n_rows), table.sizes)[is_listed], lengths[cells])
     members, labels = labelled(parts, codes[codes > 0], request)
     return Listing(members, np.bincount(rows[codes > 0], minlength=table.n_rows), labels)
+
+
+def _without_full_stops(values: list[Any], separator: str) -> list[Any]:
+    """PubMed ends each list with a point, which would make the last author another node."""
+    if not all(isinstance(value, str) and value.endswith(".") for value in values):
+        return values
+    earlier = [part for value in values for part in value.split(separator)[:-1]]
+    is_style = 10 * sum(part.endswith(".") for part in earlier) < len(earlier)
+    return [value[:-1] for value in values] if is_style else values
 
 
 def _split(value: Any, separator: str) -> list[Any]:

@@ -1,5 +1,6 @@
 """Adjacency and incidence matrices typed as tables, with or without labels."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -25,6 +26,21 @@ from cigam_bayes.errors import name_some
 _TICKS = {"x": 1, "✓": 1, "✔": 1, "yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0}
 
 
+def without_r_names(table: Table) -> Table:
+    """R heads the column of row `7` as X7 or V7, and that of `Ann Lee` as Ann.Lee. Undo that."""
+    names = table.names or ()
+    if not table.is_text or len(names) != table.n_rows + 1 or table.n_rows < 2:
+        return table
+    rows = table.decoded(table.column(0))
+    valid = [re.sub(r"[^\w.]", ".", row if row[:1].isalpha() else "X" + row) for row in rows]
+    numbered = ["V" + row for row in rows]
+    if list(names[1:]) == valid or (
+        list(names[1:]) == numbered and _has_zero_diagonal(table.without_first_column())
+    ):
+        return table.but(names=(names[0], *rows))
+    return table
+
+
 def matrix_kind(table: Table, request: Request) -> str | None:
     """The kind of matrix that the table looks like, if any: adjacency or incidence."""
     if not table.names:
@@ -38,7 +54,7 @@ def matrix_kind(table: Table, request: Request) -> str | None:
     inner = _present(table, np.delete(table.cells, table.starts))
     if 2 * shared > max(len(rows), len(names) - 1) and not numbered:
         return "adjacency" if is_measure(inner) or _is_binary(inner) else None
-    if _is_binary(inner) and not vocabulary.weight_columns(names):
+    if _is_binary(inner) and (len(names) > 3 or not vocabulary.weight_columns(names)):
         if _has_row_labels(table):
             return None if vocabulary.ends(names) and names[0] != "" else "incidence"
         return "adjacency" if table.n_rows == len(names) else "incidence"
@@ -47,7 +63,8 @@ def matrix_kind(table: Table, request: Request) -> str | None:
         zeros = table.holds(np.flatnonzero([any_number(value) == 0 for value in table.values]))
         n_filled = np.count_nonzero(table.cells) - table.n_rows - zeros[table.cells].sum()
         is_sparse = 4 * n_filled <= 3 * table.n_rows * (len(names) - 1)
-        return "incidence" if is_sparse and not vocabulary.series(names[1:3]) else None
+        has_gaps = zeros[table.cells].any() or not table.cells.all()  # rows of members have none
+        return "incidence" if is_sparse and has_gaps and not vocabulary.series(names[1:3]) else None
     is_square = table.n_rows == len(names) and all(map(looks_numeric, inner))
     return "adjacency" if is_square and _has_zero_diagonal(table) else None
 

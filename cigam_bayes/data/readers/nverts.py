@@ -45,9 +45,8 @@ def read(path: Path, request: Request) -> Listing:
         request.ignored.add("time")
     members, distinct = pd.factorize(ids, sort=True)
     listing = Listing(members, sizes, distinct.tolist())
-    if names_file := _beside(folder, prefix, "node-labels") or _beside(
-        folder, prefix, "node-names"
-    ):
+    names_file = _beside(folder, prefix, "node-labels") or _beside(folder, prefix, "node-names")
+    if names_file:
         names = _names(names_file, request)
         return named_if_distinct(listing, [names.get(i) for i in distinct.tolist()], request)
     return listing

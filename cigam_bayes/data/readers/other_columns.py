@@ -41,7 +41,7 @@ def counted_rows(table: Table, used: list[int], request: Request, what: str = "e
     if unused := [i for i in others if i != weight]:
         request.note(f"Columns not used: {table.describe(unused)}.")
         kinds = vocabulary.named(table.names or (), ["type"])
-        if kinds and "directed" in map(folded, table.distinct(kinds[0])[:10]):
+        if kinds and "directed" in map(folded, table.distinct(kinds[0], 10)):
             request.ignored.add("direction")
     if weight is None:
         return table
@@ -63,7 +63,7 @@ def _weight_column(
         return position
     if not table.names:
         third = others[:1] == [2] and sorted(used) == [0, 1]
-        return 2 if third and is_measure(table.distinct(2)[:1000]) else None
+        return 2 if third and is_measure(table.distinct(2, 1000)) else None
     if named := [i for i in vocabulary.weight_columns(table.names) if i in others]:
         return named[0]
     numeric = [
@@ -71,7 +71,7 @@ def _weight_column(
         for i in others
         if isinstance(table.name(i), str)
         and vocabulary.gist(table.name(i)) not in ("id", "key", "index", "edge", "unnamed0")
-        and is_measure(table.distinct(i)[:1000])
+        and is_measure(table.distinct(i, 1000))
     ]
     if len(numeric) != 1 or (len(used) != 2 and request.min_weight is None):
         return None

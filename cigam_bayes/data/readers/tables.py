@@ -22,6 +22,8 @@ READERS = {
 
 def read(table: Table, request: Request) -> Listing:
     table = with_header(table, request)
+    if request.format in (None, "adjacency") and request.columns is None:
+        table = matrix_tables.without_r_names(table)
     format, columns = choose_layout(table, request)
     if table.comments and re.match(r"% *asym\b|# *directed graph", table.comments[0].lower()):
         request.ignored.add("direction")
@@ -30,10 +32,8 @@ def read(table: Table, request: Request) -> Listing:
 
 def read_text(text: str, request: Request) -> Listing:
     for delimiter, word in hyperedges.DELIMITERS.items():
-        if text.startswith(hyperedges.BANNER.format(word)) and request.format in (
-            None,
-            "hyperedges",
-        ):
+        is_ours = text.startswith(hyperedges.BANNER.format(word))
+        if is_ours and request.format in (None, "hyperedges"):
             request.format, request.header, request.comments = "hyperedges", False, "# "
             request.delimiter = request.delimiter or delimiter
     return read(text_table(text, request), request)

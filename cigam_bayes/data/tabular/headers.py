@@ -35,7 +35,7 @@ def _find(table: Table, request: Request, of_nodes: bool) -> Table:
         names = table.row(row)
         asked = wanted and set(wanted) <= set(map(folded, names))
         if asked or (_is_familiar(table, row, of_nodes) and (row == 0 or len(names) > 1)):
-            return _take(table, row, request)
+            return _take(table, row, request, of_nodes)
         if table.sizes[row] > 1 and not _is_apart(table, row):
             break
     if not request.header and (names_above := _commented_header(table, of_nodes)):
@@ -44,7 +44,7 @@ def _find(table: Table, request: Request, of_nodes: bool) -> Table:
     while top < min(_TOP, table.n_rows - 1) and _is_title(table, top, request):
         top += 1
     if request.header or _heads_matrix(table, top) or _contrasts(table, top, of_nodes):
-        return _take(table, top, request)
+        return _take(table, top, request, of_nodes)
     table = _skip(table, top, request)
     if not of_nodes:
         _question_first_row(table, request)
@@ -60,7 +60,7 @@ def _skip(table: Table, n_rows: int, request: Request) -> Table:
     return table.below(n_rows) if n_rows else table
 
 
-def _take(table: Table, row: int, request: Request) -> Table:
+def _take(table: Table, row: int, request: Request, of_nodes: bool) -> Table:
     names, codes = tuple(table.row(row)), table.codes(row)
     if row:
         request.note(f"The header is on {request.row_word} {table.lines[row]}, below a title.")
@@ -71,13 +71,22 @@ def _take(table: Table, row: int, request: Request) -> Table:
         again &= body.column(position) == code
     if len(names) > 1 and not any(map(looks_numeric, names)):
         body = body.where(~again)
-    # R writes no name above the row labels.
-    if body.n_rows and (body.sizes == len(names) + 1).all() and names[0] != "":
-        first = body.distinct(0)
-        counted = first and set(first) == set(map(str, range(1, body.n_rows + 1)))
-        if set(first) == set(names) or (len(first) == body.n_rows and (counted or len(names) > 2)):
-            names = ("", *names)
-    return body.but(names=names)
+    return body.but(names=("", *names) if _lacks_corner(body, names, of_nodes) else names)
+
+
+def _lacks_corner(body: Table, names: tuple[Any, ...], of_nodes: bool) -> bool:
+    """Whether the first column holds row names, above which R writes nothing."""
+    if not body.n_rows or (body.sizes != len(names) + 1).any() or names[0] == "":
+        return False
+    first = body.distinct(0)
+    if len(first) < body.n_rows or len(names) > 2 or set(first) == set(names):
+        return len(first) == body.n_rows
+    if of_nodes:  # under `node,rank`, a third cell may be the rest of 0,5
+        return body.delimiter != "," or body.counts_rows(0)
+    if len(names) == 1 or any("." in value for value in body.distinct(2) if looks_numeric(value)):
+        return False
+    numbers = [float(name) for name in body.decoded(body.column(0)) if name.isdecimal()]
+    return body.counts_rows(0) or (len(numbers) == body.n_rows > 2 and numbers == sorted(numbers))
 
 
 def _is_apart(table: Table, row: int) -> bool:
@@ -195,8 +204,11 @@ def _contrasts(table: Table, row: int, of_nodes: bool) -> bool:
     names, body = table.row(row), table.below(row + 1)
     if not body.n_rows:
         return False
-    if names == list(map(str, range(len(names)))) and not body.is_number[body.column(0)].any():
-        return len(names) > 1 and not body.counts[table.codes(row)[:2]].any() and not of_nodes
+    if _counts_columns(names):
+        if not body.is_number[body.column(0)].any():
+            return not body.counts[table.codes(row)[:2]].any() and not of_nodes
+        if len(names) > 2 and set(body.decoded(np.flatnonzero(body.counts))) <= {"0", "1"}:
+            return True
     if not of_nodes and not _is_apart(table, row):
         return False
     if not of_nodes and any(map(looks_numeric, names)):
@@ -214,6 +226,11 @@ def _contrasts(table: Table, row: int, of_nodes: bool) -> bool:
     return False
 
 
+def _counts_columns(names: list[str]) -> bool:
+    """Whether a row is the header that pandas writes for columns without names."""
+    return len(names) > 1 and names == list(map(str, range(len(names))))
+
+
 def _is_quantity(value: Any) -> bool:
     return is_measure([value]) and not re.match(r"0\d|\d+e\d", label_text(value))
 
@@ -221,6 +238,12 @@ def _is_quantity(value: Any) -> bool:
 def _question_first_row(table: Table, request: Request) -> None:
     """A first row whose words never come again may be a header with unusual names."""
     names = table.row(0)
+    is_stray = table.counts[table.codes(0)[0]] == 1 and table.n_rows >= 10
+    if _counts_columns(names) and is_stray and table.delimiter == ",":
+        request.doubt(
+            f"The first row, {names[:5]}, was read as an edge, though 0 occurs nowhere else. If it "
+            f"only numbers the columns, pass {option('header', True)}."
+        )
     if table.n_rows < 4 or len(names) < max(table.width, 2) or not _is_apart(table, 0):
         return
     if any(map(looks_numeric, names)):

@@ -14,7 +14,7 @@ from cigam_bayes.data.labels import folded
 from cigam_bayes.data.numbering import new_numbering
 from cigam_bayes.data.request import Request, option
 from cigam_bayes.data.tabular.numbers import looks_numeric
-from cigam_bayes.data.tabular.vocabulary import words
+from cigam_bayes.data.tabular.vocabulary import is_placeholder, words
 from cigam_bayes.errors import name_some
 
 
@@ -56,7 +56,7 @@ class Table:
     def n_rows(self) -> int:
         return len(self.sizes)
 
-    @property
+    @cached_property
     def width(self) -> int:
         return int(self.sizes.max(initial=0))
 
@@ -65,10 +65,20 @@ class Table:
         """For each value, whether it is or spells a number."""
         return np.fromiter(map(looks_numeric, self.values), dtype=bool, count=len(self.values))
 
+    @property
+    def has_own_names(self) -> bool:
+        """Whether there is a header that says more than V1, V2, V3 does."""
+        return not all(map(is_placeholder, self.names or ()))
+
     @cached_property
     def counts(self) -> IntArray:
         """For each value, the number of cells that hold it."""
         return np.bincount(self.cells, minlength=len(self.values))
+
+    @cached_property
+    def _first_columns(self) -> dict[int, IntArray]:
+        """Kept, because finding the layout looks at them many times."""
+        return {}
 
     def codes(self, row: int) -> IntArray:
         return self.cells[self.starts[row] : self.starts[row] + self.sizes[row]]
@@ -81,8 +91,15 @@ class Table:
 
     def column(self, position: int) -> IntArray:
         """The cells of one column, with 0 where a row is too short."""
-        found = self.cells.take(self.starts + position, mode="clip")
-        return np.where(self.sizes > position, found, 0)
+        if (column := self._first_columns.get(position)) is None:
+            column, rows = (
+                np.zeros(self.n_rows, self.cells.dtype),
+                np.flatnonzero(self.sizes > position),
+            )
+            column[rows] = self.cells[self.starts[rows] + position]
+            if position < 12:
+                self._first_columns[position] = column
+        return column
 
     def holds(self, codes: IntArray) -> BoolArray:
         """For each value, whether it is among `codes` and not the empty one."""
@@ -91,9 +108,20 @@ class Table:
         marks[0] = False
         return marks
 
-    def distinct(self, position: int) -> list[Any]:
-        """The different values of a column."""
-        return self.decoded(np.flatnonzero(self.holds(self.column(position))))
+    def in_column(self, position: int) -> BoolArray:
+        """For each value, whether a column holds it."""
+        return self.holds(self.column(position))
+
+    def distinct(self, position: int, most: int | None = None) -> list[Any]:
+        """The different values of a column, or the first few."""
+        return self.decoded(np.flatnonzero(self.in_column(position))[:most])
+
+    def counts_rows(self, position: int) -> bool:
+        """Whether a column holds 0, 1, 2 and so on, or 1, 2, 3."""
+        column = self.column(position)
+        if not self.n_rows or (start := str(self.values[column[0]])) not in ("0", "1"):
+            return False
+        return all(str(self.values[code]) == str(i) for i, code in enumerate(column, int(start)))
 
     def share_numeric(self, position: int) -> float:
         """The share of a column's filled cells that are numbers."""

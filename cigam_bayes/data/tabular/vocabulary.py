@@ -5,20 +5,43 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
+_split = str.split
+
 # Each pair names the two ends of an edge; earlier pairs win.
-_ENDS = [
-    pair.split("/")
-    for pair in ["source/target", "src/dst", "src/dest", "src/tgt", "src/trg", "src/target", "source/destination", "source/dest", "source/sink", "from/to", "sender/receiver", "sender/recipient", "origin/destination", "origin/dest", "orig/dest", "ego/alter", "exporter/importer", "reporter/partner", "citing/cited", "follower/followee", "follower/followed", "parent/child", "author/coauthor", "user/friend", "person/friend", "node/neighbor", "node/neighbour", "pre/post", "caller/callee", "predator/prey", "consumer/resource", "lender/borrower", "buyer/seller", "winner/loser", "home/away", "bait/prey", "regulator/target", "head/tail", "left/right", "first/second", "u/v", "i/j", "row/col", "row/column", "start/end"]
-]
+_END_PAIRS = _split("""
+    source/target src/dst src/dest src/tgt src/trg src/target source/destination source/dest
+    source/sink
+    quelle/ziel von/nach source/cible origen/destino origem/destino fuente/destino bron/doel
+    from/to sender/receiver sender/recipient origin/destination origin/dest
+    orig/dest ego/alter exporter/importer reporter/partner citing/cited follower/followee
+    follower/followed parent/child author/coauthor user/friend person/friend node/neighbor
+    node/neighbour pre/post caller/callee predator/prey consumer/resource lender/borrower
+    buyer/seller winner/loser home/away bait/prey regulator/target head/tail left/right
+    first/second u/v i/j row/col row/column start/end
+""")
+_ENDS = [pair.split("/") for pair in _END_PAIRS]
 # Within each kind, earlier words win.
-GROUPS = ["hyperedge", "edge", "group", "simplex", "paper", "publication", "article", "doi", "pmid", "document", "doc", "event", "meeting", "committee", "team", "project", "movie", "film", "thread", "email", "message", "bill", "basket", "transaction", "order", "invoice", "recipe", "reaction", "complex", "pathway", "board", "club", "course", "session", "patent", "repo", "repository", "question", "post", "scene", "book", "album", "song", "community", "class", "set", "company", "organization", "organisation", "affiliation", "title"]
-MEMBERS = ["node", "vertex", "member", "author", "participant", "attendee", "actor", "person", "user", "student", "player", "employee", "director", "sponsor", "cosponsor", "legislator", "senator", "inventor", "developer", "contributor", "character", "gene", "protein", "metabolite", "species", "ingredient", "tag", "keyword", "item", "product", "recipient", "coauthor", "name"]
-WEIGHTS = ["weight", "weights", "wt", "w", "value", "count", "strength", "frequency", "freq", "amount", "volume", "n"]
-TIMES = ["time", "timestamp", "timeset", "date", "datetime", "year", "month", "day", "t", "ts", "start", "end", "when"]
+GROUPS = _split("""
+    hyperedge edge group simplex paper publication article doi pmid document doc event meeting
+    committee team project movie film thread email message bill basket transaction order invoice
+    recipe reaction complex pathway board club course session patent repo repository question
+    post scene book album song community class set company organization organisation affiliation
+    title
+""")
+MEMBERS = _split("""
+    node vertex member author participant attendee actor person user student player employee
+    director sponsor cosponsor legislator senator inventor developer contributor character gene
+    protein metabolite species ingredient tag keyword item product recipient coauthor
+    knoten nodo autor auteur mitglied membre miembro persona personne name
+""")
+WEIGHTS = _split("""
+    weight weights gewicht poids peso wt w value count strength frequency freq amount volume n
+""")
+TIMES = _split("time timestamp timeset date datetime year month day t ts start end when")
 RANKS = ["rank", "ranks", "r", "score", "scores", "coreness", "value"]
 LABELS = ["node", "id", *MEMBERS[1:], "label", "u", "nodes"]
 _OTHERS = ["type", "kind", "relation", "interaction", "attributes", "key", "directed", "index"]
-_FILLERS = frozenset(["id", "ids", "name", "names", "label", "no", "nr", "num", "number", "code", "idx", "index", "list"])
+_FILLERS = _split("id ids name names label no nr num number code idx index list")
 _PLURALS = {"vertices": "vertex", "people": "person", "cast": "actor"}
 _KNOWN = frozenset(
     [*GROUPS, *MEMBERS, *WEIGHTS, *TIMES, *RANKS, *LABELS, *_OTHERS, *_PLURALS]
@@ -35,7 +58,7 @@ def words(name: Any) -> tuple[str, ...]:
 
 def gist(name: Any) -> str:
     """A name without a unit in brackets, or words such as "id" that add nothing."""
-    parts = words(re.sub(r"(?<=.)[(（\[].*", "", str(name)))
+    parts = words(re.sub(r"(?<=.)[(（\[].*", "", str(name).replace("(s)", "s")))
     text = "".join([part for part in parts if part not in _FILLERS] or parts[-1:])
     # In one letter case the words run together: PAPERID.
     short = re.sub(r"(nodeid|id|name|node)$", "", text)
@@ -47,11 +70,22 @@ def is_known(name: Any) -> bool:
     return gist(name) in _KNOWN or is_member_list(name)
 
 
+def is_placeholder(name: Any) -> bool:
+    """Whether a name is one that R, pandas or Excel gives to a column that has none."""
+    return bool(re.fullmatch(r"((V|X|Var|Column ?|Unnamed: |\.\.\.)?\d+)?", str(name)))
+
+
 def is_member_list(name: Any) -> bool:
     """Whether a name is a plural such as "authors"."""
     key = gist(name)
     is_plural = key in _PLURALS or (key.endswith("s") and key[:-1] in MEMBERS)
     return is_plural or (key in MEMBERS and words(name)[-1] in ("ids", "names", "list"))
+
+
+def member_lists(names: Sequence[Any]) -> list[int]:
+    """The columns named as lists of members. Beside authors, keywords only describe the edge."""
+    plural = [i for i, name in enumerate(names) if is_member_list(name)]
+    return [i for i in plural if gist(names[i]) not in ("keywords", "tags")] or plural
 
 
 def named(names: Sequence[Any], kind: Sequence[str]) -> list[int]:
@@ -107,5 +141,5 @@ def series(names: Sequence[Any]) -> list[int]:
 def group_and_member(names: Sequence[Any]) -> list[int]:
     """The columns named as a group and its member: paper and author."""
     groups = named(names, GROUPS)
-    members = named(names, MEMBERS) or [i for i, n in enumerate(names) if is_member_list(n)]
+    members = named(names, MEMBERS) or member_lists(names)
     return [groups[0], members[0]] if groups and members else []

@@ -1,0 +1,72 @@
+"""Rows in a notation of their own, such as `a -> b` or `(1, 2)`, rewritten as plain cells."""
+
+import ast
+import re
+from typing import NamedTuple
+
+from cigam_bayes.data.request import Request, option
+
+_NETWORKX_ROW = re.compile(r"^(.+?)([ ,;\t])(\{(?:'.*)?\}) *$", re.MULTILINE)
+_BRACKETED_ROW = re.compile(r"^ *[(\[{]([^()\[\]{}\n]*)[)\]}],? *$", re.MULTILINE)
+_SINGLE_QUOTED_ROW = re.compile(r"(?: *+(?:'[^'\n]*+'|[-\d.]++) *+[,;\t]?)++")
+_ARROW = re.compile(r" (?:<?--?>?|=>|[–—→↔]) |<?->|[→↔]")
+_COLON_ROW = re.compile(r'[^,;\t|:"]+:( [^:]*)?')
+
+
+class Plain(NamedTuple):
+    """A text, and what its notation has settled about it."""
+
+    text: str
+    quote: str = '"'
+    delimiter: str | None = None
+    names: tuple[str, ...] | None = None
+
+
+def as_cells(text: str, top: list[str], request: Request) -> Plain:
+    """`top` holds the first lines that are neither empty nor comments."""
+    if not top:
+        return Plain(text)
+    if all(map(_NETWORKX_ROW.match, top)):
+        delimiter = top[0][top[0].index("{") - 1]
+        names = ("source", "target", "weight")
+        return Plain(_with_weights(text, request), delimiter=delimiter, names=names)
+    if request.delimiter is None and all(map(_is_arrow_row, top)):
+        return Plain(_ARROW.sub("\t", text), delimiter="\t")
+    if request.delimiter is None and len(top) > 1 and all(map(_COLON_ROW.fullmatch, top)):
+        if all(re.search(r": +-?[\d.]+ *$", line) for line in top):
+            return Plain(text, delimiter=":")
+        raise request.error(
+            f"Lines such as {top[0][:60]!r} start with a name and a colon. If that names a group, "
+            f"pass {option('delimiter', ':')} and {option('columns', 1)}. If it is part of a "
+            f"label, name the true {option('delimiter')}. Load a list of neighbours with NetworkX."
+        )
+    if all(map(_BRACKETED_ROW.match, top)):
+        text = _BRACKETED_ROW.sub(r"\1", text)
+        top = [_BRACKETED_ROW.sub(r"\1", line) for line in top]
+    is_single_quoted = "'" in top[0] and all(map(_SINGLE_QUOTED_ROW.fullmatch, top))
+    return Plain(text, quote="'" if is_single_quoted else '"')
+
+
+def _is_arrow_row(line: str) -> bool:
+    return len(_ARROW.findall(line)) == 1 and not set(line) & set(",;\t|")
+
+
+def _with_weights(text: str, request: Request) -> str:
+    """NetworkX ends each line with a dictionary; keep only its weight."""
+    key = request.weight or "weight"
+    if request.weight:
+        request.weight = "weight"
+
+    def row(match: re.Match[str]) -> str:
+        if match[3] == "{}":
+            return match[1]
+        try:
+            weight = ast.literal_eval(re.sub(r"np\.\w+\(([^()]*)\)", r"\1", match[3])).get(key, "")
+        except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError):
+            raise request.error(
+                "Cannot read the attributes of this edge. Write the file with data=False.",
+                text.count("\n", 0, match.start()) + 1,
+            ) from None
+        return f"{match[1]}{match[2]}{weight}"
+
+    return _NETWORKX_ROW.sub(row, text)
