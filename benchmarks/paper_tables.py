@@ -14,8 +14,9 @@ import numpy as np
 import cigam_bayes as cb
 from benchmarks.common import network, print_table, with_peak_gb
 from cigam_bayes.baselines import HyperNSM, LogisticCP, LogisticTH, Uniform
+from cigam_bayes.contenders import BaselineContender, OptimisedCigam, Outcome
 from cigam_bayes.estimation import optimize
-from cigam_bayes.model.heldout import heldout_gains, split_folds
+from cigam_bayes.model.heldout import Fold, split_folds
 
 DATA_SETS = ("threads-ask-ubuntu", "threads-math-sx")
 THRESHOLD, TWO_CORE = "degree ≥ 4, LCC", "LCC, 2-core"
@@ -34,50 +35,44 @@ def cleaned(name: str, clean_up: str, projected: bool) -> cb.Hypergraph:
     return g.project() if projected else g
 
 
-def rank_source(g: cb.Hypergraph, kind: str) -> dict[str, Any]:
-    if kind == "given":
-        return {"ranks": cb.scale_ranks(g.degrees)}
-    return {"features": cb.structural_features(g, log=True)}
+def cigam_cell(
+    g: cb.Hypergraph, zeta: Any, features: Any, fold: Fold | None
+) -> tuple[str, cb.Estimate]:
+    """As in the paper's tables: breakpoints on a grid of ½, and one layer with features."""
+    if fold is None:
+        fit = optimize(cb.CIGAM(zeta=zeta), g, features=features, method="map", warn=False)
+        return cell(fit.log_likelihood, None, not fit.converged), fit
+    ranks = cb.scale_ranks(g.degrees)
+    fits = (optimize(cb.CIGAM(h, zeta), g, ranks, warn=False) for h in ([1], [0.5, 1]))
+    fit = min(fits, key=lambda fit: fit.bic)
+    scored = OptimisedCigam(fit.model, "degree").run(fold.training, fold.hidden, 0)
+    return cell(fit.log_likelihood, scored, not fit.converged), fit
 
 
-def best_cigam(g: cb.Hypergraph, zeta: Any, source: dict[str, Any], choices: list) -> cb.Estimate:
-    method = "map" if "features" in source else "mle"
-    fits = (optimize(cb.CIGAM(h, zeta), g, **source, method=method, warn=False) for h in choices)
-    return min(fits, key=lambda fit: fit.bic)
+def baseline_cell(g: cb.Hypergraph, model: Any, features: Any, fold: Fold | None) -> str:
+    fit = model.fit(g) if features is None else model.fit(g, features=features)
+    scored = None if fold is None else BaselineContender(model).run(fold.training, fold.hidden, 0)
+    return "≈ " * (not fit.likelihood.exact) + cell(fit.log_likelihood, scored, bool(fit.problems))
 
 
-def compared(name: str, clean_up: str, projected: bool) -> list[Row]:
-    """Each cell is the log-likelihood of a fit to all edges, then the score on a hidden fifth."""
-    g = cleaned(name, clean_up, projected)
-    rng = np.random.default_rng(0)
-    fold = split_folds(g, 5, rng)[0]
-
-    def baseline(model: Any, whole: dict[str, Any], part: dict[str, Any]) -> str:
-        fit, trained = model.fit(g, **whole), model.fit(fold.training, **part)
-        gain = trained._heldout_gains(fold.hidden, rng).mean()
-        text = cell(fit.log_likelihood, gain, bool(fit.problems or trained.problems))
-        return text if fit.likelihood.exact else f"≈ {text}"
-
-    spectral = LogisticTH() if projected else HyperNSM()
-    shared = {model.name: baseline(model, {}, {}) for model in (spectral, Uniform())}
+def compared(g: cb.Hypergraph, projected: bool) -> list[Row]:
+    """Log-likelihoods of fits to all edges. With given ranks, also the score on a hidden fifth."""
+    first_fold = split_folds(g, 5, np.random.default_rng(0))[0]
+    others = (LogisticTH() if projected else HyperNSM(), Uniform())
+    shared = {model.name: baseline_cell(g, model, None, first_fold) for model in others}
+    sources = {
+        "given": (None, first_fold),
+        "features": (cb.structural_features(g, log=True), None),
+    }
     rows = []
-    for kind in ("given", "features"):
-        row: Row = {"data": name, "clean-up": clean_up, "ranks": kind}
-        whole, part = rank_source(g, kind), rank_source(fold.training, kind)
-        for zeta, title in ((2, "CIGAM, ζ = 2"), ("learn", "CIGAM, learned ζ")):
-            # As in the paper's tables: breakpoints on a grid of ½, and one layer with features.
-            fit = best_cigam(g, zeta, whole, [[1], [0.5, 1]] if kind == "given" else [[1]])
-            trained = best_cigam(fold.training, zeta, part, [fit.model.breakpoints])
-            parameters = trained.ranks.to_numpy(), trained.log_c, trained.zeta.to_numpy()
-            gain = heldout_gains(fold.hidden, trained._design, *parameters).mean()
-            row[title] = cell(fit.log_likelihood, gain, not (fit.converged and trained.converged))
-            if zeta == 2:
-                row |= {"c*": c_text(fit), "λ*": f"{fit.lam:.1f}"}
-        given = ({}, {}) if kind == "given" else (whole, part)
-        row["Logistic-CP"] = baseline(LogisticCP(intercept=False), *given)
+    for kind, source in sources.items():
+        text, fit = cigam_cell(g, 2, *source)
+        row: Row = {"ranks": kind, "CIGAM, ζ = 2": text, "c*": c_text(fit), "λ*": f"{fit.lam:.1f}"}
+        row["CIGAM, learned ζ"] = cigam_cell(g, "learn", *source)[0]
+        row["Logistic-CP"] = baseline_cell(g, LogisticCP(intercept=False), *source)
         if not projected:
-            row["Logistic-CP, intercepts"] = baseline(LogisticCP(), *given)
-        rows.append(row | shared)
+            row["Logistic-CP, intercepts"] = baseline_cell(g, LogisticCP(), *source)
+        rows.append(row | (shared if kind == "given" else dict.fromkeys(shared, "")))
     return rows
 
 
@@ -98,11 +93,10 @@ def regularised(name: str) -> list[Row]:
 
 def measured(name: str, clean_up: str, projected: bool) -> tuple[list[Row], Row]:
     start = time.process_time()
-    rows = compared(name, clean_up, projected)
     g = cleaned(name, clean_up, projected)
-    return rows, {
-        "data": name,
-        "clean-up": clean_up,
+    case: Row = {"data": name, "clean-up": clean_up}
+    rows = [case | row for row in compared(g, projected)]
+    return rows, case | {
         "form": "projected" if projected else "hypergraph",
         "nodes": f"{g.n_nodes:,}",
         "edges": f"{g.n_edges:,}",
@@ -110,9 +104,12 @@ def measured(name: str, clean_up: str, projected: bool) -> tuple[list[Row], Row]
     }
 
 
-def cell(log_likelihood: float, gain: float, failed: bool) -> str:
-    value = f"{log_likelihood:,.0f}" if log_likelihood > -1e10 else f"{log_likelihood:.2g}"
-    return f"{value} ({gain:z.2f})" + " not converged" * failed
+def cell(log_likelihood: float, scored: Outcome | None, failed: bool) -> str:
+    text = f"{log_likelihood:,.0f}" if log_likelihood > -1e10 else f"{log_likelihood:.2g}"
+    if scored is not None and scored.gains is not None:
+        text += f" ({scored.gains.mean():z.2f})"
+        failed |= bool(scored.problems)
+    return text + " not converged" * failed
 
 
 def c_text(fit: cb.Estimate, digits: int = 2) -> str:
@@ -121,7 +118,7 @@ def c_text(fit: cb.Estimate, digits: int = 2) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=DATA_SETS[:1], help=" or ".join(DATA_SETS))
+    parser.add_argument("names", nargs="*", default=DATA_SETS, help=" or ".join(DATA_SETS))
     names = parser.parse_args().names
     costs = []
     for projected in (False, True):

@@ -3,7 +3,7 @@
 With the nodes sorted by falling score, a search tree lists the candidates with odds above ¼. A
 model that expects m edges has at most 5m of those. Each branch that it cuts is a block: a fixed
 start, completed by any r of the nodes from some position on. There the odds x are at most ¼, so
-log(1 + x) = x − x²/2 + … converges fast, and each power sums over the block in one look-up.
+log(1 + x) is a short polynomial in x, and each power sums over the block in one look-up.
 """
 
 import math
@@ -11,6 +11,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import expit
 
 from cigam_bayes.arrays import FloatArray, IntArray
@@ -18,7 +19,13 @@ from cigam_bayes.baselines.subset_sums import suffix_gradient, suffix_table
 
 _LISTED_LOG_ODDS = math.log(0.25)
 _LOG_PRECISION = math.log(1e-13)
-_POWERS = math.ceil(_LOG_PRECISION / _LISTED_LOG_ODDS)
+# σ = x / (1 + x) as Σ factor · x^power, so that log(1 + x) is Σ factor · x^power / power. Taylor's
+# factors, ±1, would need twice as many powers for the same precision.
+_FACTORS = (
+    Chebyshev.interpolate(lambda x: 1 / (1 + x), 10, [0, math.exp(_LISTED_LOG_ODDS)])
+    .convert(kind=Polynomial)
+    .coef
+)
 
 
 class TooDense(Exception):
@@ -60,7 +67,7 @@ def candidate_sums(
     # No candidate of a size, with node i in it, has log odds above companions + z[i].
     companions = running[sizes - 1] + intercepts
     total, degrees = 0.0, np.zeros(len(z))
-    for power in range(1, _POWERS + 1):
+    for power in range(1, len(_FACTORS) + 1):
         # Below these log odds, this power and all higher ones are lost in rounding.
         least = _LOG_PRECISION / (power - 1) if power > 1 else -np.inf
         needed = np.flatnonzero(companions + z[sizes - 1] > least)
@@ -108,8 +115,8 @@ def _grow(
 def _series_term(
     z: FloatArray, power: int, trees: dict[int, list[_Level]]
 ) -> tuple[float, FloatArray]:
-    """±Σ x^power / power over all blocks, and its gradient through the blocks' free members."""
-    sign = 1 if power % 2 else -1
+    """One power's term over all blocks, and its gradient through the blocks' free members."""
+    factor = _FACTORS[power - 1]
     table = suffix_table(power * z, max(trees))
     terms, total = defaultdict(list), 0.0
     for size, tree in trees.items():
@@ -117,6 +124,6 @@ def _series_term(
             starts = np.minimum(level.cut, len(z))
             amounts = np.exp(power * level.log_odds + table[left][starts])
             terms[left].append((starts, amounts))
-            level.flow[:] += sign * amounts
+            level.flow[:] += factor * amounts
             total += amounts.sum()
-    return sign * total / power, sign * suffix_gradient(power * z, table, terms)
+    return factor * total / power, factor * suffix_gradient(power * z, table, terms)

@@ -1,7 +1,8 @@
 """The objective as a function of the feature weights alone, with c and ζ at their best."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import expit
@@ -11,8 +12,9 @@ from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.inference.optimisation.cells import RowTerms
 from cigam_bayes.inference.optimisation.known_ranks import MAX_ITERATIONS, KnownRanks, Optimum
 from cigam_bayes.inference.optimisation.newton import inverse
+from cigam_bayes.inference.optimisation.position_tables import PositionTables
 from cigam_bayes.model.specification import Design
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.tables import Tables, build_tables
 
 # With learned ζ only log c · r matters, so the edge term may rise for ever as the ranks squeeze
 # together and c grows. The search holds c here, near the largest double.
@@ -25,7 +27,13 @@ class WeightProfile:
     def __init__(
         self, graph: Hypergraph, features: FloatArray, design: Design, use_prior: bool
     ) -> None:
-        self.graph, self.design, self.use_prior = graph, design, use_prior
+        self.design, self.use_prior = design, use_prior
+        # Nodes with equal features always tie. Where most do, merging them saves the more time.
+        self.tables: Callable[[FloatArray], Tables] = (
+            partial(build_tables, graph, design=design)
+            if 2 * len(np.unique(features, axis=0)) < len(features)
+            else PositionTables(graph, design)
+        )
         self.inputs = np.column_stack([features, np.ones(len(features))])
         self.precision = use_prior / design.prior.weight_sd**2
         self.n_evaluations = 0
@@ -44,7 +52,7 @@ class WeightPoint:
     def __init__(self, profile: WeightProfile, x: FloatArray, guess: FloatArray | None) -> None:
         self.x, self._profile = x, profile
         self._r = expit(profile.inputs @ x)
-        tables = build_tables(profile.graph, self._r, profile.design)
+        tables = profile.tables(self._r)
         self._problem = KnownRanks(tables, profile.design, profile.use_prior, MOST_LOG_C)
         self.inner, self._solved = self._problem.solve(MAX_ITERATIONS, guess)
         self.value = self.inner.value - profile.precision * float(x @ x) / 2
@@ -53,7 +61,7 @@ class WeightPoint:
     def gradient(self) -> FloatArray:
         """c and ζ are at an optimum, so their own movement adds nothing."""
         cells = self._problem.cells
-        log_c, rows, level, rank_jacobian = self._rows()
+        log_c, rows, level, rank_jacobian = self._rows
         by_level = np.bincount(level, log_c * (cells.tables.hits - rows.slope), len(rank_jacobian))
         return by_level @ rank_jacobian - self._profile.precision * self.x
 
@@ -72,7 +80,7 @@ class WeightPoint:
         The terms left out, the kinks among them, have expectation zero under the model.
         """
         cells = self._problem.cells
-        log_c, rows, level, rank_jacobian = self._rows()
+        log_c, rows, level, rank_jacobian = self._rows
         weights = rows.curvature * log_c
         by_level = np.bincount(level, weights * log_c, len(rank_jacobian))
         own = rank_jacobian.T * by_level @ rank_jacobian
@@ -91,6 +99,7 @@ class WeightPoint:
             found, objective=self.value, weights=self.x[:-1], intercept=float(self.x[-1])
         )
 
+    @cached_property
     def _rows(self) -> tuple[FloatArray, RowTerms, IntArray, FloatArray]:
         """Each row's log c, terms and level of rank, and the (level, x) Jacobian of the ranks."""
         cells = self._problem.cells
