@@ -73,6 +73,9 @@ def _legacy(data: bytes, start: int, request: Request) -> str:
     line = data.count(b"\n", 0, start) + 1
     if b"\0" in data:
         raise _not_text(request, "\0", data.count(b"\n", 0, data.index(0)) + 1)
+    stray = re.findall("[\udc80-\udcff]", as_utf8 := data.decode("utf-8", "surrogateescape"))
+    if len(re.findall("[\xc0-\u017f]", as_utf8)) > len(stray):
+        raise request.error("The text is UTF-8 but for a few bytes. Type this line again.", line)
     sample = data[max(data.rfind(b"\n", 0, start) + 1, start - 20) : start + 20].splitlines()[0]
     text = data.decode("cp1252", errors="replace")
     lower = text.lower()

@@ -99,7 +99,7 @@ def folded(label: Hashable) -> str:
     """A label without the differences of case, spacing and Unicode form that typing brings."""
     text = str(label)
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("\u200b", "")
+        text = unicodedata.normalize("NFKC", text).replace("\u200b", "").replace("’", "'")
     return "".join(text.casefold().split())
 
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cigam_bayes.arrays import FloatArray
-from cigam_bayes.data.labels import label_index, typed_labels
+from cigam_bayes.data.labels import label_index
+from cigam_bayes.data.readers.listing import labelled
 from cigam_bayes.data.readers.other_columns import require_filled
 from cigam_bayes.data.request import Request, option
 from cigam_bayes.data.tabular import vocabulary
@@ -32,8 +33,8 @@ class NodeTable:
 
     @property
     def labels(self) -> Sequence[Hashable]:
-        values = self.table.decoded(self.table.column(self.key))
-        return typed_labels(values) if self.table.is_text else values
+        rows, labels = labelled(self.table, self.table.column(self.key), self.request)
+        return [labels[row] for row in rows.tolist()]
 
     @property
     def others(self) -> list[int]:
@@ -109,9 +110,9 @@ def read_features(
     if columns is None and (skipped := [i for i in nodes.others if i not in chosen]):
         request.doubt(f"Columns without numbers are not features: {table.describe(skipped)}.")
     values = [nodes.numbers(i, f"In column {table.describe([i])}, the value") for i in chosen]
+    index, names = label_index(nodes.labels), [table.name(position) for position in chosen]
     request.conclude()
-    names = [table.name(position) for position in chosen]
-    return pd.DataFrame(np.column_stack(values), index=label_index(nodes.labels), columns=names)
+    return pd.DataFrame(np.column_stack(values), index=index, columns=names)
 
 
 def read_nodes(source: Any, network: Request) -> pd.DataFrame:
@@ -119,7 +120,8 @@ def read_nodes(source: Any, network: Request) -> pd.DataFrame:
     request = Request(place_of(source), encoding=network.encoding, decimal=network.decimal)
     request = replace(request, notes=network.notes, doubts=network.doubts)
     if isinstance(source, pd.DataFrame):
-        if not vocabulary.named(source.columns, ("node", "id")) or source.index.name:
+        keys = vocabulary.LABELS if isinstance(source.index, pd.RangeIndex) else ("node", "id")
+        if not vocabulary.named(source.columns, keys) or source.index.name:
             source = source.rename_axis("node").reset_index(allow_duplicates=True)
     elif not hasattr(source, "read"):
         # Where spaces part the rows into words alone, each line is one name.

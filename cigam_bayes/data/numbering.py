@@ -13,6 +13,7 @@ import pandas as pd
 from cigam_bayes.arrays import IntArray
 from cigam_bayes.data import limits
 from cigam_bayes.data.labels import is_missing, plain_label
+from cigam_bayes.data.request import warn
 from cigam_bayes.errors import InputError
 
 
@@ -34,7 +35,7 @@ def is_edge_collection(source: Any) -> bool:
     if isinstance(source, str | bytes | os.PathLike | pd.DataFrame):
         return False
     if isinstance(source, pd.Series):
-        return not source.map(lambda cell: isinstance(cell, str)).any()
+        return not any(map(pd.api.types.is_scalar, source))
     return not any(hasattr(source, name) for name in ("nodes", "tocoo", "read"))
 
 
@@ -65,8 +66,9 @@ def number_edges(
             break
     labels = list(map(plain_label, numbers))
     flat, counts = np.array(members, dtype=np.int64), np.array(sizes, dtype=np.int64)
-    if not set(map(type, labels)) <= {str, int}:
-        _check_labels(flat, counts, labels)
+    if len(kinds := set(map(type, labels))) > 1 or not kinds <= {str, int}:
+        _refuse_missing(flat, counts, labels)
+        _question_weights(flat, counts, labels)
     return flat, counts, labels, n_declared
 
 
@@ -105,17 +107,26 @@ def _edges_of(edges: Any) -> Iterable[Any]:
     return edges
 
 
-def _check_labels(members: IntArray, sizes: IntArray, labels: list[Hashable]) -> None:
+def _refuse_missing(members: IntArray, sizes: IntArray, labels: list[Hashable]) -> None:
     for number, label in enumerate(labels):
         if is_missing(label):
             edge = np.searchsorted(np.cumsum(sizes), np.argmax(members == number), side="right")
             raise InputError(
                 f"Edge {edge + 1} has the missing value {label!r} as a node. Remove or name it."
             )
-    if len(sizes) and (sizes == 3).all():
-        is_float = np.array([isinstance(label, float) for label in labels])[members.reshape(-1, 3)]
-        if is_float[:, 2].any() and not is_float[:, :2].any():
-            raise InputError(
-                "The edges look like (node, node, weight), and the weights would become nodes. "
-                "Leave them out: [edge[:2] for edge in edges]."
-            )
+
+
+def _question_weights(members: IntArray, sizes: IntArray, labels: list[Hashable]) -> None:
+    """Triples whose last member is a number of a type that the first two never have."""
+    if len(sizes) < 2 or (sizes != 3).any():
+        return
+    triples = members.reshape(-1, 3)
+    pairs, last = ({type(labels[i]) for i in np.unique(part)} for part in np.hsplit(triples, [2]))
+    message = (
+        "The edges look like (node, node, weight), and the weights would become nodes. "
+        "Leave them out: [edge[:2] for edge in edges]."
+    )
+    if float in last - pairs:
+        raise InputError(message)
+    if last - pairs == last == {int}:
+        warn(message)

@@ -109,7 +109,9 @@ def _listing(source: Any, request: Request) -> Listing:
     if request.format not in (None, *tables.READERS):
         raise request.error(f"The format {request.format!r} is for files. Leave format out.")
     if isinstance(source, pd.Series):
-        source = source.reset_index(drop=True).to_frame("members")
+        if None in source.index.names:
+            source = source.reset_index(drop=True).rename("members")
+        source = source.to_frame(source.name or "members")
     if isinstance(source, pd.DataFrame):
         return tables.read(frame_table(source, request), request)
     if isinstance(source, np.ndarray) or hasattr(source, "tocoo"):

@@ -64,6 +64,7 @@ class Request:
 
     row_word: str = "line"
     saw_weights: bool = False
+    verbatim: bool = False  # the file is known to spell each label exactly
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     ignored: set[str] = field(default_factory=set)

@@ -15,28 +15,28 @@ from cigam_bayes.data.conversion import attributes_by_node
 from cigam_bayes.data.escaping import escape_cell
 from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.data.labels import encode_labels
+from cigam_bayes.data.readers.banners import banner
 from cigam_bayes.data.readers.hif import TYPED_LABELS
-from cigam_bayes.data.readers.hyperedges import BANNER, DELIMITERS
 from cigam_bayes.errors import InputError, name_some
 
 _USE_HIF = "Write HIF instead, by ending the name in .json."
 _UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff\ufeff\ufffe\uffff]")
 _BARE = re.compile(r"-?\w[\w.-]*")
+_PLAIN = re.compile(r"(?!-?\d+\.[\de+]+$)[^;|,\[{]+")
 _STEP = 50_000  # edges written at a time
 
 
 def suits_edgelist(graph: Hypergraph) -> bool:
     """Whether two plain columns hold the whole network, and read back as it is."""
-    is_plain = all(
-        type(label) is int or re.fullmatch(r"(?![\d.e+-]+$)[^;|,\[{]+", str(label))
-        for label in graph.nodes
-    )
-    return is_plain and set(graph.size_counts.index) == {2} and bool(graph.degrees.all())
+    is_graph = set(graph.size_counts.index) == {2} and bool(graph.degrees.all())
+    return is_graph and _has_plain_labels(graph)
 
 
 def edgelist(graph: Hypergraph, delimiter: str) -> Iterator[str]:
     _require(graph, "An edge list", pairs=True, no_isolated=True)
     cells = _cells(graph)
+    if not _has_plain_labels(graph):
+        yield banner("edgelist", delimiter)
     yield f"source{delimiter}target\n"
     for edge in _edges(graph, cells):
         # An edge that is spelled like the header would be taken for a copy of it.
@@ -45,7 +45,7 @@ def edgelist(graph: Hypergraph, delimiter: str) -> Iterator[str]:
 
 def hyperedges(graph: Hypergraph, delimiter: str) -> Iterator[str]:
     cells = _cells(graph)
-    yield BANNER.format(DELIMITERS[delimiter]) + "\n"
+    yield banner("hyperedges", delimiter)
     yield from (delimiter.join(edge) + "\n" for edge in _edges(graph, cells))
     yield from (cells[i] + "\n" for i in np.flatnonzero(graph.degrees == 0).tolist())
 
@@ -53,6 +53,8 @@ def hyperedges(graph: Hypergraph, delimiter: str) -> Iterator[str]:
 def memberships(graph: Hypergraph, delimiter: str) -> Iterator[str]:
     _require(graph, "A membership table", no_isolated=True)
     cells = _cells(graph)
+    if not _has_plain_labels(graph):
+        yield banner("memberships", delimiter)
     yield f"edge{delimiter}node\n"
     for number, edge in enumerate(_edges(graph, cells)):
         yield from (f"{number}{delimiter}{cell}\n" for cell in edge)
@@ -103,6 +105,11 @@ def hif(graph: Hypergraph) -> Iterator[str]:
         lines = (f'\n{{"edge": {number}, "node": {name}}}' for name in edge)
         yield ("," if number else "") + ",".join(lines)
     yield "\n]\n}\n"
+
+
+def _has_plain_labels(graph: Hypergraph) -> bool:
+    """Whether no label could be taken for a list, or for an integer spelled as a float."""
+    return all(type(label) is int or _PLAIN.fullmatch(str(label)) for label in graph.nodes)
 
 
 def _edges(graph: Hypergraph, names: Sequence[Any]) -> Iterator[list[Any]]:

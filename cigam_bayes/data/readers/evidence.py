@@ -38,6 +38,8 @@ def by_contents(table: Table, request: Request) -> Layout:
     columns = candidate_columns(table)
     if request.weight:
         columns = [i for i in columns if i != table.find(request.weight, request)]
+    if len(columns) == 1 and holds_lists(table, columns[0]):
+        return "lists", columns
     if len(columns) < 2:
         raise request.error(f"Found no two columns of nodes. Name them with {option('columns')}.")
     if declared := _declared(table, request):
@@ -62,8 +64,13 @@ def by_contents(table: Table, request: Request) -> Layout:
         _question_counts(table, request)
     if len(columns) == 2:
         layout = pairs_or_memberships(table, columns, request)
-        has_lone_nodes = not table.names and table.width == 2 and table.sizes.min() == 1
-        return ("hyperedges", []) if has_lone_nodes else layout
+        if table.names or table.width > 2 or table.sizes.min() > 1:
+            return layout
+        request.doubt(
+            f"Rows with one node, such as {request.row_word} {table.lines[table.sizes.argmin()]}, "
+            f"are no edges. To count such nodes as isolated, list them in {option('nodes')}."
+        )
+        return "hyperedges", []
     return _wide(table, columns, request)
 
 

@@ -67,9 +67,13 @@ def _listing(graph: Any, kind: str, name_keys: tuple[str, ...], request: Request
     key = next((key for key in name_keys if any(v is not None for _, v in graph.nodes(key))), None)
     names = [data.pop(key, None) for _, data in graph.nodes(data=True)]
     listing = pairs_of(graph, request)
-    if all(isinstance(label, str) for label in listing.labels):
-        listing = replace(listing, labels=typed_labels(list(map(str, listing.labels))))
     if key:
         texts = [None if name is None else str(name) for name in names]
-        listing = named_if_distinct(listing, texts, request)
-    return by_sides(listing, request)
+        listing = named_if_distinct(_typed(listing), texts, request)
+    return _typed(by_sides(listing, request))
+
+
+def _typed(listing: Listing) -> Listing:
+    if not all(isinstance(label, str) for label in listing.labels):
+        return listing
+    return replace(listing, labels=typed_labels(list(map(str, listing.labels))))

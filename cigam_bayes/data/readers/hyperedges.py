@@ -9,9 +9,6 @@ from cigam_bayes.data.readers.other_columns import counted_rows
 from cigam_bayes.data.request import Request, option
 from cigam_bayes.data.tabular.table import Table
 
-# The first line of the files that this package writes, which leaves nothing to detect.
-BANNER = "# One edge a line with {} between nodes. A node alone on its line is in no edge."
-DELIMITERS = {",": "commas", "\t": "tabs"}
 _FILLERS = ("NA", "NaN", "nan", "None", "NULL", "#N/A")
 
 
@@ -26,16 +23,15 @@ def read(table: Table, columns: list[int], request: Request) -> Listing:
     if columns:
         table = counted_rows(table, columns, request)
         is_member = (table.cells > 0) & np.isin(table.positions(), columns)
-    has_banner = bool(table.comments) and table.comments[0].startswith(BANNER[:22])
-    if not has_banner and (padding := _padding(table, columns, request)):
+    if not request.verbatim and (padding := _padding(table, columns, request)):
         is_member &= table.cells != padding
     codes, sizes = table.cells, table.sizes
     if not is_member.all():
         codes, sizes = codes[is_member], np.add.reduceat(is_member, table.starts, dtype=np.int64)
     if table.is_text and request.delimiter is None:
         _refuse_other_delimiters(table, request)
-    members, labels = labelled(table, codes, request, verbatim=has_banner)
-    if not has_banner:
+    members, labels = labelled(table, codes, request)
+    if not request.verbatim:
         return Listing(members, sizes, labels)
     alone = np.zeros(len(labels), dtype=bool)
     alone[members[np.repeat(sizes == 1, sizes)]] = True

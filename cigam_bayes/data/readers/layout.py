@@ -1,5 +1,7 @@
 """What a table means, and which columns hold its nodes: by the options, then by the header."""
 
+import numpy as np
+
 from cigam_bayes.data.readers import evidence
 from cigam_bayes.data.readers.column_traits import is_measurement
 from cigam_bayes.data.readers.evidence import Layout
@@ -8,6 +10,8 @@ from cigam_bayes.data.readers.matrix_tables import matrix_kind
 from cigam_bayes.data.request import Request, option
 from cigam_bayes.data.tabular import vocabulary
 from cigam_bayes.data.tabular.table import Table
+
+_DIGITS = ("0", "1", "0.0", "1.0")
 
 
 def choose_layout(table: Table, request: Request) -> Layout:
@@ -26,7 +30,25 @@ def choose_layout(table: Table, request: Request) -> Layout:
     if table.width == 1 and len(table.names or ()) < 2:
         return _one_column(table, request)
     by_header = _by_header(table, request) if table.has_own_names else None
-    return by_header or evidence.by_contents(table, request)
+    format, columns = by_header or evidence.by_contents(table, request)
+    if format in ("edgelist", "hyperedges"):
+        _refuse_damaged_matrix(table, columns, request)
+    return format, columns
+
+
+def _refuse_damaged_matrix(table: Table, columns: list[int], request: Request) -> None:
+    """A stray cell or row hides a matrix, and its zeros and ones would become nodes."""
+    digits = [code for code, value in enumerate(table.values[:5000]) if str(value) in _DIGITS]
+    if table.width < 3 or table.n_rows < 4 or 4 * table.counts[digits].sum() < len(table.cells):
+        return
+    is_node = np.isin(table.positions(), columns or range(table.width))
+    in_row = [np.add.reduceat(is_node & (table.cells == code), table.starts) for code in digits]
+    if 3 * np.count_nonzero(np.max(in_row, axis=0) > 1) > table.n_rows:
+        raise request.error(
+            "Zeros and ones repeat within the rows, as in a matrix, but the rest does not fit one. "
+            "Keep one header row, the labels in the first column, and numbers elsewhere. Or set "
+            f"{option('format')} to 'adjacency', 'incidence' or 'hyperedges'."
+        )
 
 
 def _columns_for(format: str, table: Table, columns: list[int], request: Request) -> list[int]:

@@ -51,7 +51,7 @@ class Listing:
 
 
 def labelled(
-    table: Table, codes: IntArray, request: Request, *, verbatim: bool = False
+    table: Table, codes: IntArray, request: Request
 ) -> tuple[IntArray, Sequence[Hashable]]:
     """Cells of a table as indices into the labels that they hold, in order of appearance."""
     members, used = pd.factorize(codes)
@@ -59,7 +59,7 @@ def labelled(
     if not table.is_text:
         return members, values
     labels = typed_labels(values)
-    if labels is values and not verbatim and (whole := _whole_numbers(table, used, values)):
+    if labels is values and not request.verbatim and (whole := _whole_numbers(table, used, values)):
         request.note("Whole numbers with a decimal point, such as 1.0, were read as integers.")
         merged, distinct = pd.factorize(np.array(whole))
         return merged[members], distinct.tolist()
@@ -69,8 +69,8 @@ def labelled(
 
 
 def _question_words(words: list[str], n_labels: int, request: Request) -> None:
-    if len(words) == 1 < n_labels and means_missing(words[0]):
-        request.doubt(f"{words[0]!r} was kept as a node, though all the others are numbers.")
+    if 10 * len(words) < n_labels or (len(words) == 1 < n_labels and means_missing(words[0])):
+        request.doubt(f"Kept as nodes, though all the others are integers: {name_some(words)}.")
     if broken := [value for value in words if "\n" in value]:
         request.doubt(f"Names run over a line end: {name_some(broken, 2)}. Is a quote misplaced?")
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.data.labels import label_text, positions_among, typed_labels
+from cigam_bayes.data.labels import folded, label_text, positions_among, typed_labels
 from cigam_bayes.data.readers import matrices
 from cigam_bayes.data.readers.listing import Listing
 from cigam_bayes.data.request import Request, option
@@ -49,7 +49,7 @@ def matrix_kind(table: Table, request: Request) -> str | None:
     if len(names) < 3:
         return None
     rows = set(map(label_text, table.distinct(0)))
-    shared = len(rows & set(map(label_text, names[1:])))
+    shared = len(set(map(folded, rows)) & {folded(label_text(name)) for name in names[1:]})
     numbered = rows <= set(map(str, range(len(names) + 1))) and shared < len(rows)
     inner = _present(table, np.delete(table.cells, table.starts))
     if 2 * shared > max(len(rows), len(names) - 1) and not numbered:
@@ -60,11 +60,11 @@ def matrix_kind(table: Table, request: Request) -> str | None:
         return "adjacency" if table.n_rows == len(names) else "incidence"
     if len(rows) == table.n_rows > 1 and names[0] == "" and all(map(looks_numeric, inner)):
         # Counts of how often each node is in each group are mostly zero.
-        zeros = table.holds(np.flatnonzero([any_number(value) == 0 for value in table.values]))
-        n_filled = np.count_nonzero(table.cells) - table.n_rows - zeros[table.cells].sum()
-        is_sparse = 4 * n_filled <= 3 * table.n_rows * (len(names) - 1)
-        has_gaps = zeros[table.cells].any() or not table.cells.all()  # rows of members have none
-        return "incidence" if is_sparse and has_gaps and not vocabulary.series(names[1:3]) else None
+        is_zero = np.array([value == "" or any_number(value) == 0 for value in table.values])
+        gaps = is_zero[np.delete(table.cells, table.starts)]  # short rows of members have none
+        is_sparse = 4 * np.count_nonzero(~gaps) <= 3 * table.n_rows * (len(names) - 1)
+        is_sparse = is_sparse and gaps.any() and not vocabulary.series(names[1:3])
+        return "incidence" if is_sparse else None
     is_square = table.n_rows == len(names) and all(map(looks_numeric, inner))
     return "adjacency" if is_square and _has_zero_diagonal(table) else None
 
@@ -76,6 +76,9 @@ def read_adjacency(table: Table, columns: list[int], request: Request) -> Listin
     labels = rows or names or ()
     if rows and names:
         order = positions_among(rows, names)
+        if (order < 0).any() and list(map(folded, rows)) == list(map(folded, names)):
+            request.note("Columns differ from rows in case or spacing; the rows' labels were kept.")
+            order = np.arange(len(rows))
         if len(rows) != len(names) or (order < 0).any():
             odd = set(map(label_text, rows)) ^ set(map(label_text, names))
             raise request.error(

@@ -3,6 +3,7 @@
 import re
 
 from cigam_bayes.data.readers import edgelist, hyperedges, lists, matrix_tables, memberships
+from cigam_bayes.data.readers.banners import obey_banner
 from cigam_bayes.data.readers.layout import choose_layout
 from cigam_bayes.data.readers.listing import Listing
 from cigam_bayes.data.request import Request
@@ -31,9 +32,5 @@ def read(table: Table, request: Request) -> Listing:
 
 
 def read_text(text: str, request: Request) -> Listing:
-    for delimiter, word in hyperedges.DELIMITERS.items():
-        is_ours = text.startswith(hyperedges.BANNER.format(word))
-        if is_ours and request.format in (None, "hyperedges"):
-            request.format, request.header, request.comments = "hyperedges", False, "# "
-            request.delimiter = request.delimiter or delimiter
+    obey_banner(text, request)
     return read(text_table(text, request), request)

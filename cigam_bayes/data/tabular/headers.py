@@ -202,7 +202,7 @@ def _heads_matrix(table: Table, row: int) -> bool:
 def _contrasts(table: Table, row: int, of_nodes: bool) -> bool:
     """Whether a row has words above columns of numbers, or only counts the columns."""
     names, body = table.row(row), table.below(row + 1)
-    if not body.n_rows:
+    if not body.n_rows or ("." in names[0] and looks_numeric(names[0])):
         return False
     if _counts_columns(names):
         if not body.is_number[body.column(0)].any():

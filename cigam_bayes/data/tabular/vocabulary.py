@@ -27,6 +27,7 @@ GROUPS = _split("""
     recipe reaction complex pathway board club course session patent repo repository question
     post scene book album song community class set company organization organisation affiliation
     title
+    gruppe groupe grupo
 """)
 MEMBERS = _split("""
     node vertex member author participant attendee actor person user student player employee
