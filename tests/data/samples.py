@@ -50,6 +50,11 @@ def joined(mark, edges=GROUPS):
     return [(mark.join(map(str, edge)),) for edge in edges]
 
 
+def padded(edges):
+    width = max(map(len, edges))
+    return [[*edge, *[None] * (width - len(edge))] for edge in edges]
+
+
 def adjacency(edges=PAIRS, nodes=PEOPLE):
     present = set(map(frozenset, edges))
     return np.array([[int({a, b} in present) for b in nodes] for a in nodes])

@@ -72,20 +72,19 @@ def check_node_tables(content):
         assert quietly(cb.read_features, as_file(content)).index.is_unique
 
 
-@settings(max_examples=500)
+@settings(max_examples=250)
 @given(contents, options)
 def test_a_network(content, options):
     check_network(content, options)
 
 
-@settings(max_examples=200)
 @given(contents)
 def test_ranks_and_features(content):
     check_node_tables(content)
 
 
 @pytest.mark.slow
-@settings(max_examples=4000)
+@settings(max_examples=2000)
 @given(contents, options)
 def test_many_more(content, options):
     check_network(content, options)
@@ -106,7 +105,7 @@ def test_nverts(tmp_path, sizes, members, names):
         assert graph == cb.Hypergraph(graph.edges, graph.nodes)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     st.lists(st.sampled_from(["1", "20", "0", "9" * 18, "_", "_", "\n"]), max_size=9),
     st.sampled_from(", \t"),

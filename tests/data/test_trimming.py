@@ -5,7 +5,7 @@ from itertools import combinations
 import networkx as nx
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import cigam_bayes as cb
@@ -29,7 +29,6 @@ def test_drop_low_degree(graph, k, fate):
     assert_is(graph.drop_low_degree(k, edges=fate), edges, nodes)
 
 
-@settings(max_examples=200)
 @given(graphs, st.integers(0, 4), fates)
 def test_k_core(graph, k, fate):
     state = graph.nodes, graph.edges

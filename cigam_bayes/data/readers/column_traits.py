@@ -1,6 +1,7 @@
 """What the cells of a column suggest that it holds: nodes, measurements or names of rows."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -66,8 +67,30 @@ def is_measurement(table: Table, position: int, pair: list[int]) -> bool:
     if max(map(table.share_numeric, pair)) < 0.5 and not shared(table, [position], pair):
         return not any(re.match(r"0\d|\de\d", value) for value in values)
     is_float = all("." in value for value in values) and not any("." in node for node in nodes)
-    return (_has_fractions(values) and not _has_fractions(nodes)) or (
-        is_float and n_filled == table.n_rows
+    is_signed, has_signed_nodes = (any(text[0] == "-" for text in part) for part in (values, nodes))
+    return (
+        (has_fractions(values) and not has_fractions(nodes))
+        or (is_signed and not has_signed_nodes)
+        or (is_float and n_filled == table.n_rows)
+    )
+
+
+def like_groups(table: Table, columns: list[int]) -> bool:
+    """Whether integers that meet only by chance may number groups, and their members.
+
+    Each group stands in one run of two rows or more. The columns cover different numbers, and are
+    equal in a few rows, which the two ends of an edge seldom are.
+    """
+    first, second = (table.column(position) for position in columns)
+    starts = np.flatnonzero(np.diff(first, prepend=-1))
+    n_groups, n_members = (int(table.in_column(position).sum()) for position in columns)
+    if len(starts) > n_groups or n_groups < 4 or np.diff(starts, append=len(first)).min() < 2:
+        return False
+    in_both = (table.in_column(columns[0]) & table.in_column(columns[1])).sum()
+    return bool(
+        min(map(table.share_numeric, columns)) == 1
+        and in_both < 0.9 * max(n_groups, n_members)
+        and 0 < np.count_nonzero(first == second) < n_groups
     )
 
 
@@ -77,6 +100,9 @@ def like_weights(table: Table, pair: list[int], rest: list[int]) -> bool:
     values = table.distinct(third)
     if len(values) == 1 and any_number(values[0]) == 1 and n_rows >= 3:
         return True
+    nodes = [*table.distinct(pair[0], 1000), *table.distinct(pair[1], 1000)]
+    if n_rows >= 3 and max(map(len, map(str, values))) + 1 < min(map(len, map(str, nodes))):
+        return True  # 3 beside 10482 and 20931
     if n_rows < 10 or len(rest) > 2:
         return False
     if shared(table, [third], pair) < 0.2 and shared(table, pair[:1], pair[1:]) > 0.5:
@@ -121,5 +147,5 @@ def _style(value: object) -> str:
     return "letter" if len(text) == 1 else "word"
 
 
-def _has_fractions(texts: list[str]) -> bool:
-    return any(_FRACTION.fullmatch(text) or text.startswith("-") for text in texts)
+def has_fractions(values: list[Any]) -> bool:
+    return any(_FRACTION.fullmatch(str(value)) for value in values[:1000])

@@ -6,8 +6,10 @@ import numpy as np
 
 from cigam_bayes.data.readers.column_traits import (
     are_unlike,
+    has_fractions,
     is_key,
     is_measurement,
+    like_groups,
     like_members,
     like_weights,
     names_rows,
@@ -77,18 +79,21 @@ def by_contents(table: Table, request: Request) -> Layout:
 def pairs_or_memberships(table: Table, columns: list[int], request: Request) -> Layout:
     """Pairs, if some label is in both columns."""
     first, second = (table.distinct(position) for position in columns)
-    if shared(table, columns[:1], columns[1:]) or 1 in (len(first), len(second)):
+    if like_groups(table, columns):
+        raise _pairs_or_groups("The first runs in blocks", table, columns, request)
+    if shared(table, columns[:1], columns[1:]):
+        return "edgelist", columns
+    if table.share_numeric(columns[1]) == 1 and has_fractions(second) and not has_fractions(first):
+        raise request.error(
+            f"Column {table.describe(columns[1:])} holds fractions, so this looks like a table of "
+            f"ranks or features. If they do name nodes, pass {option('format', 'edgelist')}."
+        )
+    if 1 in (len(first), len(second)):
         return "edgelist", columns
     repeats = min(len(first), len(second)) < table.n_rows
     unlike = are_unlike(table, columns[:1], columns[1:])
-    chosen = [table.name(position) for position in columns]
-    if repeats and (table.names or unlike or table.n_rows >= 6):
-        raise request.error(
-            f"No label is in both of the columns {table.describe(columns)}, so each row could be "
-            f"a pair of nodes, or a group and one of its members. Pass "
-            f"{option('format', 'edgelist')} for pairs, or {option('format', 'memberships')} with "
-            f"the group's column first in {option('columns', chosen)}."
-        )
+    if repeats and (table.names or table.n_rows >= 6 or unlike):
+        raise _pairs_or_groups("No label is in both", table, columns, request)
     if repeats or table.n_rows > 3:
         request.doubt(
             "Rows were read as pairs, though no label is in both columns. If they are groups and "
@@ -227,6 +232,15 @@ def _of_integers(table: Table, columns: list[int], request: Request) -> Layout:
 
 def _every_cell(table: Table, columns: list[int]) -> Layout:
     return "hyperedges", [] if len(columns) == table.width else columns
+
+
+def _pairs_or_groups(sign: str, table: Table, columns: list[int], request: Request) -> Exception:
+    chosen = [table.name(position) for position in columns]
+    return request.error(
+        f"Columns {table.describe(columns)} could hold pairs of nodes, or groups and their "
+        f"members. {sign}. Pass {option('format', 'edgelist')} for pairs, or "
+        f"{option('format', 'memberships')} with the group first in {option('columns', chosen)}."
+    )
 
 
 def _which_columns(table: Table, columns: list[int], request: Request) -> Exception:

@@ -32,6 +32,8 @@ _FOREIGN_STARTS = {
     r"(?i)<(\?xml|!doctype|html)": "a web page, or XML of an unknown kind",
     r"(?i)dl[\s,]+n\s*=": "a UCINET DL file",
     r"(?i)(strict\s+)?(di)?graph\b[^\n,]*\{": "a Graphviz file",
+    r"#.*\n# GMT \w{3} ": "an adjacency list of NetworkX",
+    r"(?i)\*(node|tie) data": "a VNA file",
     r"(?i)nodedef>": "a GDF file",
     r"(?:c\b.*+\n)*+p (edge|col|sp) \d": "a DIMACS file",
     r"version https://git-lfs": "a Git LFS pointer, not the data",
@@ -43,6 +45,7 @@ _FOREIGN_SUFFIXES = {
     ".hgr": "an hMETIS file",
     ".metis": "a METIS file",
     ".sif": "a Cytoscape SIF file",
+    ".tgf": "a TGF file",
     ".lgl": "an LGL file",
 }
 _TABLE_OPTIONS = ("columns", "header", "comments", "delimiter", "separator", "decimal")

@@ -9,6 +9,7 @@ from cigam_bayes.data.readers.other_columns import counted_rows
 from cigam_bayes.data.request import Request, option
 from cigam_bayes.data.tabular.table import Table
 
+_CONNECTIVES = ("&", "and", "+", "/", "-", "--", "->")
 _FILLERS = ("NA", "NaN", "nan", "None", "NULL", "#N/A")
 
 
@@ -30,6 +31,7 @@ def read(table: Table, columns: list[int], request: Request) -> Listing:
         codes, sizes = codes[is_member], np.add.reduceat(is_member, table.starts, dtype=np.int64)
     if table.is_text and request.delimiter is None:
         _refuse_other_delimiters(table, request)
+        _refuse_connectives(table, request)
     members, labels = labelled(table, codes, request)
     if not request.verbatim:
         return Listing(members, sizes, labels)
@@ -56,6 +58,16 @@ def _padding(table: Table, columns: list[int], request: Request) -> int | None:
         return code
     request.doubt(f"{word!r} was kept as a node. If it fills up short rows, empty those cells.")
     return None
+
+
+def _refuse_connectives(table: Table, request: Request) -> None:
+    """Split at spaces, `Ann Lee & Bo Wu` would be five nodes."""
+    for word in _CONNECTIVES if table.delimiter == " " else ():
+        if word in table.values and 2 * table.counts[table.values.index(word)] >= table.n_rows:
+            raise request.error(
+                f"Many rows hold {word!r}. If it stands between members, pass "
+                f"{option('separator', f' {word} ')}; if it is a node, {option('delimiter', ' ')}."
+            )
 
 
 def _refuse_other_delimiters(table: Table, request: Request) -> None:

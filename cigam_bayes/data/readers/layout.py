@@ -22,6 +22,8 @@ def choose_layout(table: Table, request: Request) -> Layout:
     if request.format is not None:
         return request.format, _columns_for(request.format, table, columns, request)
     if request.separator is not None:
+        if request.separator.strip() == table.delimiter and not (table.names or columns):
+            return "hyperedges", []
         return "lists", _columns_for("lists", table, columns, request)
     if columns:
         return _of_chosen(table, columns, request)

@@ -71,6 +71,8 @@ def labelled(
 def _question_words(words: list[str], n_labels: int, request: Request) -> None:
     if 10 * len(words) < n_labels or (len(words) == 1 < n_labels and means_missing(words[0])):
         request.doubt(f"Kept as nodes, though all the others are integers: {name_some(words)}.")
+    if others := [word for word in ("et al.", "et al", "and others") if word in words]:
+        request.doubt(f"{others[0]!r} was kept as a node. Remove it if it stands for other people.")
     if broken := [value for value in words if "\n" in value]:
         request.doubt(f"Names run over a line end: {name_some(broken, 2)}. Is a quote misplaced?")
 

@@ -35,7 +35,7 @@ def without_r_names(table: Table) -> Table:
     valid = [re.sub(r"[^\w.]", ".", row if row[:1].isalpha() else "X" + row) for row in rows]
     numbered = ["V" + row for row in rows]
     if list(names[1:]) == valid or (
-        list(names[1:]) == numbered and _has_zero_diagonal(table.without_first_column())
+        list(names[1:]) == numbered and _has_zero_diagonal(table.without_columns(1))
     ):
         return table.but(names=(names[0], *rows))
     return table

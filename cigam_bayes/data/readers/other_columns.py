@@ -39,7 +39,9 @@ def counted_rows(table: Table, used: list[int], request: Request, what: str = "e
     if set(times) - {weight}:
         request.ignored.add("time")
     if unused := [i for i in others if i != weight]:
-        request.note(f"Columns not used: {table.describe(unused)}.")
+        is_nameless = table.names and unused[-1] >= len(table.names)
+        remark = request.doubt if is_nameless else request.note
+        remark(f"Columns not used: {table.describe(unused)}.")
         kinds = vocabulary.named(table.names or (), ["type"])
         if kinds and "directed" in map(folded, table.distinct(kinds[0], 10)):
             request.ignored.add("direction")

@@ -53,8 +53,8 @@ def without_comments(table: Table, marked: Marked, request: Request) -> Table:
     if marked.unsure:
         suspect = np.isin(table.lines, list(marked.unsure))
         judge = _Judge(table, table.where(~suspect), request)
-        keep = ~suspect
-        for row in np.flatnonzero(suspect).tolist():
+        keep = ~suspect | judge.has_tag
+        for row in np.flatnonzero(~keep).tolist():
             line = int(table.lines[row])
             keep[row] = judge.is_data(row, marked.unsure[line])
             if not keep[row]:
@@ -76,14 +76,18 @@ class _Judge:
         self.labels = set(table.decoded(np.flatnonzero(self.seen)))
         self.all_numbers = bool(plain.n_rows and table.is_number[self.seen].all())
         self.widths = set(np.unique(plain.sizes).tolist())
-        later = table.decoded(np.flatnonzero(table.holds(np.delete(table.cells, table.starts))))
-        self.tags = {value for value in later if value.startswith(_MARKS) and len(value) > 1}
+        # A marked label that also stands later in some row is no comment.
+        is_marked = [value.startswith(_MARKS) and len(value) > 1 for value in table.values]
+        self.is_tag = table.holds(np.delete(table.cells, table.starts)) & is_marked
+        self.has_tag = np.logical_or.reduceat(self.is_tag[table.cells], table.starts)
+        self.has_tag &= not self.all_numbers
+        self.any_tags = bool(self.is_tag.any())
 
     def is_data(self, row: int, text: str) -> bool:
         table, line = self.table, int(self.table.lines[row])
         first, *others = table.row(row)
         bare = first.lstrip("#%/")
-        if first in self.tags or any(cell in self.tags for cell in others):
+        if self.is_tag[table.codes(row)].any():
             return not self.all_numbers
         if not bare:
             return True  # a column headed "#"
@@ -99,7 +103,9 @@ class _Judge:
         if bare not in self.labels or bare in others:
             if familiar.all() and (fits or self.seen[codes].any()):
                 return True
-            if fits and (not is_prose or self.tags or not self.widths or familiar.mean() >= 0.5):
+            if fits and (
+                not is_prose or self.any_tags or not self.widths or familiar.mean() >= 0.5
+            ):
                 self.request.doubt(
                     f"Lines that start with {first[0]!r} and look like the other rows were read "
                     f"as data. To skip them, pass {option('comments', first[0])}."

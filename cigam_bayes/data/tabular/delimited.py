@@ -29,7 +29,10 @@ def text_table(text: str, request: Request) -> Table:
     top = [line for line in whole_lines[:50] if line.strip()]
     text, quote, implied, names = as_cells(text, top, request)
     delimiter = delimiter or implied
-    delimiter = delimiter or find_delimiter(_sample(text, request).replace(quote, '"'), request)
+    if delimiter is None:
+        delimiter = find_delimiter(_sample(text, request).replace(quote, '"'), request)
+        if delimiter == " " and request.separator not in (None, " ") and quote not in text:
+            delimiter = "\t"  # each line is one list, and its spaces are inside the names
     if request.comments is None and "# " in text:
         # After a label, the mark may be part of a name: "Suite # 4".
         before = r"[^\n\"#]*" if delimiter == " " else r"[-\d.,;\t ]*"

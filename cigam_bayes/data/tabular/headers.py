@@ -9,6 +9,14 @@ from cigam_bayes.data.labels import folded, label_text
 from cigam_bayes.data.request import Request, option
 from cigam_bayes.data.tabular import vocabulary
 from cigam_bayes.data.tabular.numbers import is_measure, looks_numeric, means_missing
+from cigam_bayes.data.tabular.odd_rows import (
+    counts_columns,
+    is_apart,
+    is_sentence,
+    is_unusual_header,
+    question_last_row,
+    unclear_title,
+)
 from cigam_bayes.data.tabular.table import Table
 
 _TOP = 20  # rows in which a header is sought
@@ -17,10 +25,11 @@ _TOP = 20  # rows in which a header is sought
 def with_header(table: Table, request: Request, *, of_nodes: bool = False) -> Table:
     """The rows of data, with `names` if there is a header. `of_nodes`: one row a node."""
     if table.names is None and table.is_text and table.n_rows:
-        while not table.column(0).any():
-            table = table.without_first_column()
+        if not table.column(0).any():
+            table = table.without_columns(int(table.positions()[table.cells > 0].min()))
         if request.header is not False:
             table = _find(table, request, of_nodes)
+        question_last_row(table, request)
     if not table.n_rows:
         raise request.error(
             f"There are no rows of data, so no {'nodes' if of_nodes else 'edges'}. Check that it "
@@ -36,7 +45,7 @@ def _find(table: Table, request: Request, of_nodes: bool) -> Table:
         asked = wanted and set(wanted) <= set(map(folded, names))
         if asked or (_is_familiar(table, row, of_nodes) and (row == 0 or len(names) > 1)):
             return _take(table, row, request, of_nodes)
-        if table.sizes[row] > 1 and not _is_apart(table, row):
+        if table.sizes[row] > 1 and not is_apart(table, row):
             break
     if not request.header and (names_above := _commented_header(table, of_nodes)):
         return table.but(names=names_above)
@@ -46,8 +55,8 @@ def _find(table: Table, request: Request, of_nodes: bool) -> Table:
     if request.header or _heads_matrix(table, top) or _contrasts(table, top, of_nodes):
         return _take(table, top, request, of_nodes)
     table = _skip(table, top, request)
-    if not of_nodes:
-        _question_first_row(table, request)
+    if not of_nodes and is_unusual_header(table, request):
+        return _take(table, 0, request, of_nodes)
     return table
 
 
@@ -71,7 +80,14 @@ def _take(table: Table, row: int, request: Request, of_nodes: bool) -> Table:
         again &= body.column(position) == code
     if len(names) > 1 and not any(map(looks_numeric, names)):
         body = body.where(~again)
-    return body.but(names=("", *names) if _lacks_corner(body, names, of_nodes) else names)
+    if not _lacks_corner(body, names, of_nodes):
+        return body.but(names=names)
+    if len(names) == 2 and not of_nodes and body.share_numeric(2) == 1:
+        request.doubt(
+            "The header is one name short, so the first column was taken as row names, as R "
+            "writes them. If it holds nodes, add a name for the last column."
+        )
+    return body.but(names=("", *names))
 
 
 def _lacks_corner(body: Table, names: tuple[Any, ...], of_nodes: bool) -> bool:
@@ -87,14 +103,6 @@ def _lacks_corner(body: Table, names: tuple[Any, ...], of_nodes: bool) -> bool:
         return False
     numbers = [float(name) for name in body.decoded(body.column(0)) if name.isdecimal()]
     return body.counts_rows(0) or (len(numbers) == body.n_rows > 2 and numbers == sorted(numbers))
-
-
-def _is_apart(table: Table, row: int) -> bool:
-    """Whether no word of a row occurs in the rows well below it."""
-    codes = table.codes(row)
-    words = codes[(codes > 0) & ~table.is_number[codes]]
-    own = np.bincount(np.searchsorted(np.unique(words), words))
-    return len(words) > 0 and bool((table.counts[np.unique(words)] == own).all())
 
 
 def _is_familiar(table: Table, row: int, of_nodes: bool) -> bool:
@@ -120,7 +128,7 @@ def _is_familiar(table: Table, row: int, of_nodes: bool) -> bool:
         if vocabulary.ends(names):
             return bool(body.counts[table.codes(row)[roles]].min() == np.sum(first & second))
         return bool(min(first.sum(), second.sum()) == np.sum(first & second))
-    if not _is_apart(table, row):
+    if not is_apart(table, row):
         return False
     if numbered := vocabulary.series(names):
         stem = vocabulary.stem(names[numbered[0]])
@@ -149,7 +157,7 @@ def _commented_header(table: Table, of_nodes: bool) -> tuple[str, ...] | None:
 
 
 def _is_title(table: Table, row: int, request: Request) -> bool:
-    if not _is_apart(table, row) or _heads_matrix(table, row):
+    if not is_apart(table, row) or _heads_matrix(table, row):
         return False
     cells = [cell for cell in table.row(row) if cell != ""]
     gap = table.lines[row + 1] > table.lines[row] + 1
@@ -163,22 +171,12 @@ def _is_title(table: Table, row: int, request: Request) -> bool:
     if table.is_number[lower.cells].all():
         return not (table.delimiter != " " and table.sizes[row] >= lower.width)
     if not is_regular or (table.sizes[row] + 1 == lower.width and not gap):
-        return bool(gap and table.delimiter == " " and row == 0 and _is_sentence(cells, lower))
+        return bool(gap and table.delimiter == " " and row == 0 and is_sentence(cells, lower))
     if gap and rest.n_rows > 1:
         return True
     if rest.n_rows >= 10 and not request.header:
-        raise request.error(
-            f"{' '.join(cells)[:60]!r} is unlike the rows below, and may be a title. Pass "
-            f"{option('skip', int(table.lines[row]))} if so, else {option('header', False)}.",
-            table.lines[row],
-        )
+        raise unclear_title(table, row, request)
     return False
-
-
-def _is_sentence(cells: list[str], body: Table) -> bool:
-    """Whether words are cased as prose is, and the labels below are all cased alike."""
-    cases = {value[:1].isupper() for value in body.decoded(np.unique(body.cells[:2000]))}
-    return cells[0][0].isupper() and any(map(str.islower, cells)) and len(cases) == 1
 
 
 def _heads_matrix(table: Table, row: int) -> bool:
@@ -204,12 +202,12 @@ def _contrasts(table: Table, row: int, of_nodes: bool) -> bool:
     names, body = table.row(row), table.below(row + 1)
     if not body.n_rows or ("." in names[0] and looks_numeric(names[0])):
         return False
-    if _counts_columns(names):
+    if counts_columns(names):
         if not body.is_number[body.column(0)].any():
             return not body.counts[table.codes(row)[:2]].any() and not of_nodes
         if len(names) > 2 and set(body.decoded(np.flatnonzero(body.counts))) <= {"0", "1"}:
             return True
-    if not of_nodes and not _is_apart(table, row):
+    if not of_nodes and not is_apart(table, row):
         return False
     if not of_nodes and any(map(looks_numeric, names)):
         # Numbered columns of zeros and ones.
@@ -226,48 +224,5 @@ def _contrasts(table: Table, row: int, of_nodes: bool) -> bool:
     return False
 
 
-def _counts_columns(names: list[str]) -> bool:
-    """Whether a row is the header that pandas writes for columns without names."""
-    return len(names) > 1 and names == list(map(str, range(len(names))))
-
-
 def _is_quantity(value: Any) -> bool:
     return is_measure([value]) and not re.match(r"0\d|\d+e\d", label_text(value))
-
-
-def _question_first_row(table: Table, request: Request) -> None:
-    """A first row whose words never come again may be a header with unusual names."""
-    names = table.row(0)
-    is_stray = table.counts[table.codes(0)[0]] == 1 and table.n_rows >= 10
-    if _counts_columns(names) and is_stray and table.delimiter == ",":
-        request.doubt(
-            f"The first row, {names[:5]}, was read as an edge, though 0 occurs nowhere else. If it "
-            f"only numbers the columns, pass {option('header', True)}."
-        )
-    if table.n_rows < 4 or len(names) < max(table.width, 2) or not _is_apart(table, 0):
-        return
-    if any(map(looks_numeric, names)):
-        return
-    body = table.below(1)
-    n_apart = int((np.maximum.reduceat(table.counts[body.cells], body.starts) == 1).sum())
-    if 10 * n_apart > body.n_rows:
-        return
-    some = body.decoded(np.unique(body.cells[:2000]))
-    styles = {_style(value) for value in some if value != ""}
-    is_odd = len(styles) <= 2 and not styles & set(map(_style, names))
-    is_wordy = all(re.fullmatch(r"[^\W\d][\w ]+", name) for name in names)
-    is_odd = is_odd or any(len(name) > 1 and vocabulary.is_known(name) for name in names)
-    if is_wordy and (is_odd or (n_apart == 0 and body.n_rows >= 12)):
-        raise request.error(
-            f"{names[:5]} could be a header or an edge: its words occur nowhere else. Choose with "
-            f"{option('header', True)} or {option('header', False)}.",
-            table.lines[0],
-        )
-    request.doubt(
-        f"The first row, {names[:5]}, was read as an edge, though its words occur nowhere else. "
-        f"If it is a header, pass {option('header', True)}."
-    )
-
-
-def _style(text: str) -> tuple[bool, ...]:
-    return text[0].isupper(), text[-1].isdecimal(), len(text) == 1

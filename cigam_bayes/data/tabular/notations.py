@@ -10,6 +10,7 @@ _NETWORKX_ROW = re.compile(r"^(.+?)([ ,;\t])(\{(?:'.*)?\}) *$", re.MULTILINE)
 _BRACKETED_ROW = re.compile(r"^ *[(\[{]([^()\[\]{}\n]*)[)\]}],? *$", re.MULTILINE)
 _SINGLE_QUOTED_ROW = re.compile(r"(?: *+(?:'[^'\n]*+'|[-\d.]++) *+[,;\t]?)++")
 _ARROW = re.compile(r" (?:<?--?>?|=>|[–—→↔]) |<?->|[→↔]")
+_RULE = re.compile(r"^(?=.*(?:--|==))[-=+:| ]{5,}$", re.MULTILINE)
 _COLON_ROW = re.compile(r'[^,;\t|:"]+:( [^:]*)?')
 
 
@@ -26,6 +27,11 @@ def as_cells(text: str, top: list[str], request: Request) -> Plain:
     """`top` holds the first lines that are neither empty nor comments."""
     if not top:
         return Plain(text)
+    if any(map(_RULE.fullmatch, top)):
+        text, top = _RULE.sub("", text), [line for line in top if not _RULE.fullmatch(line)]
+        return as_cells(text, top, request)
+    if request.delimiter is None and _is_aligned(top):
+        return Plain(re.sub(r"(?<=\S) {2,}", "\t", text), delimiter="\t")
     if all(map(_NETWORKX_ROW.match, top)):
         delimiter = top[0][top[0].index("{") - 1]
         names = ("source", "target", "weight")
@@ -45,6 +51,15 @@ def as_cells(text: str, top: list[str], request: Request) -> Plain:
         top = [_BRACKETED_ROW.sub(r"\1", line) for line in top]
     is_single_quoted = "'" in top[0] and all(map(_SINGLE_QUOTED_ROW.fullmatch, top))
     return Plain(text, quote="'" if is_single_quoted else '"')
+
+
+def _is_aligned(lines: list[str]) -> bool:
+    """Whether wide gaps part the cells, since single spaces stand inside names."""
+    text = "\n".join(lines)
+    if len(lines) < 3 or set(text) & set(',;\t|"#') or not re.search(r"[^\W\d] [^\W\d]", text):
+        return False
+    widths = {len(re.split(" {2,}", line.strip())) for line in lines}
+    return len(widths) == 1 and min(widths) > 1
 
 
 def _is_arrow_row(line: str) -> bool:

@@ -151,13 +151,11 @@ class Table:
         cells = self.cells[int(self.sizes[:n_rows].sum()) :]
         return self.but(cells=cells, sizes=self.sizes[n_rows:], lines=self.lines[n_rows:])
 
-    def without_first_column(self) -> Self:
-        cells = np.delete(self.cells, self.starts)
-        rest = self.sizes > 1
-        names = self.names and self.names[1:]
-        return self.but(
-            cells=cells, sizes=self.sizes[rest] - 1, lines=self.lines[rest], names=names
-        )
+    def without_columns(self, n_columns: int) -> Self:
+        """Without the first columns, or a header."""
+        cells, rest = self.cells[self.positions() >= n_columns], self.sizes > n_columns
+        sizes = self.sizes[rest] - n_columns
+        return self.but(cells=cells, sizes=sizes, lines=self.lines[rest], names=None)
 
     def but(self, **changes: Any) -> Self:
         """A changed copy with the same values, which spares it from judging them again."""

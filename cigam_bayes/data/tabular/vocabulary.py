@@ -12,6 +12,7 @@ _END_PAIRS = _split("""
     source/target src/dst src/dest src/tgt src/trg src/target source/destination source/dest
     source/sink
     quelle/ziel von/nach source/cible origen/destino origem/destino fuente/destino bron/doel
+    employee/manager student/advisor advisor/advisee mentor/mentee
     from/to sender/receiver sender/recipient origin/destination origin/dest
     orig/dest ego/alter exporter/importer reporter/partner citing/cited follower/followee
     follower/followed parent/child author/coauthor user/friend person/friend node/neighbor

@@ -185,6 +185,7 @@ def test_excel_sheets():
         ("<!DOCTYPE html><html>Not found</html>", "web page"),
         ("DL N=2\nDATA:\n0 1\n1 0\n", "UCINET"),
         ("digraph G {\na -> b\n}\n", "Graphviz"),
+        ("#script.py\n# GMT Mon May  4 10:00:00 2020\n# \n1 2 3\n2 3\n3\n", "adjacency list"),
         ("c x\np edge 2 1\ne 1 2\n", "DIMACS"),
         ("version https://git-lfs.example/spec/v1\noid 1\n", "Git LFS"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "not plain text"),

@@ -20,6 +20,7 @@ from tests.data.samples import (
 )
 
 TRIPLES = [(1, 2, 3), (2, 3, 4), (1, 4, 5), (2, 5, 3)]
+MANY = numbered(12, 3, 40)
 CYCLE = [(f"n{i}", f"n{(i + 1) % 14}") for i in range(14)]
 INCIDENCE = pd.DataFrame(incidence(), PEOPLE, ["chess", "choir", "golf", "judo", "polo"])
 MAILS = [(edge[0], "; ".join(edge[1:])) for edge in GROUPS]
@@ -32,6 +33,12 @@ UNCLEAR = {
         {"format": "memberships", "columns": ["tconst", "nconst"]},
         GROUPS,
     ),
+    "numbered memberships": (
+        "".join(f"{group},{node}\n" for group, edge in enumerate(MANY, 1) for node in edge),
+        {"format": "memberships"},
+        MANY,
+    ),
+    "a title": ("Groups of friends\n" + rows("{}", joined(" ")), {"skip": 1}, GROUPS),
     "triples": (rows("{} {} {}", TRIPLES), {"format": "hyperedges"}, TRIPLES),
     "weighted pairs": (rows("{} {} {}", TRIPLES), {"format": "edgelist"}, [e[:2] for e in TRIPLES]),
     "KONECT's two modes": (
@@ -98,6 +105,9 @@ def test_the_error_names_the_option_that_settles_it(name):
         (rows("{} {} {w}", NUMBERED), "third column was read as a weight"),
         (rows("{} {} {}", numbered(15, 3, 60)), "Every number was read as a node"),
         (pd.DataFrame(NUMBERED).to_csv(index=False), "only numbers the columns, pass header=True"),
+        (rows("{},{}") + "\nSource: survey, May\n", "If it is a footnote"),
+        ("source,target\n1,2,5\n2,3,1\n3,4,7\n", "The header is one name short"),
+        ("authors\nAnn; Bo; et al.\nBo; Cy\n", "'et al.' was kept as a node"),
         (rows("{} {}") + "Gus\n", "Rows with one node, such as line 8"),
         (rows("{},{}", NUMBERED) + "3,NA\n", "all the others are integers: 'NA'"),
     ],
@@ -128,6 +138,7 @@ def test_a_damaged_matrix_does_not_become_the_nodes_0_and_1(damaged):
         ("source,target\na,b\nc,\n", {}, "line 3: The node is missing in column 'target'"),
         ("source,target\na,b\nLee, Ann,c\n", {}, "line 3: This row has 3 cells"),
         ("paper,author\np1,a\n,b\n", {}, "line 3: The group is missing"),
+        ("node,rank\na,0.5\nb,0.2\n", {}, "a table of ranks or features"),
         ("source,target\n", {}, "no rows of data"),
         ("a\nb\nc\n", {}, "Every row holds one label"),
         ('a,b\n"c,d\ne,f\n', {}, "line 2: The quotation marks do not pair up"),
@@ -149,6 +160,10 @@ def test_columns_by_name_in_any_case_or_by_position():
     content = "When,Giver,Note,Taker\n" + rows("2020,{},hi,{}")
     assert_is(read(content, columns=["giver", "TAKER"]), PAIRS)
     assert_is(read(content, columns=[1, 3], header=True), PAIRS)
+
+
+def test_a_separator_may_be_all_that_parts_a_line():
+    assert_is(read(rows("{}", joined("; ")), separator=";"), GROUPS)
 
 
 def test_memberships_can_be_turned_round():
