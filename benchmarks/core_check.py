@@ -2,7 +2,7 @@
 
 import argparse
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import networkx as nx
@@ -60,8 +60,16 @@ CASES: dict[str, tuple[bool, int, Callable[[int], Any]]] = {
 }
 
 
-def rows(options: dict[str, Any]) -> Iterator[dict[str, object]]:
-    for name, (has_core, count, make) in CASES.items():
+def add_lengths(parser: argparse.ArgumentParser) -> None:
+    """Options for the chains of each fit. Those left out keep the call's defaults."""
+    for name in ("chains", "warmup", "draws"):
+        parser.add_argument(f"--{name}", type=int, default=argparse.SUPPRESS)
+
+
+def rows(kinds: Iterable[str], most: int, **options: Any) -> Iterator[dict[str, object]]:
+    for name in kinds:
+        has_core, count, make = CASES[name]
+        count = min(count, most)
         checks = [cb.check_core(make(s), seed=s, progress=False, **options) for s in range(count)]
         gains = [check.evidence["gain"].iloc[0] for check in checks]
         yield {
@@ -78,7 +86,8 @@ def rows(options: dict[str, Any]) -> Iterator[dict[str, object]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ranks", choices=["latent", "degree"], default="latent")
-    for name, default in {"chains": 4, "warmup": 1000, "draws": 1000}.items():
-        parser.add_argument(f"--{name}", type=int, default=default)
+    parser.add_argument("--most", type=int, default=20, help="networks of each kind")
+    parser.add_argument("--kinds", nargs="+", choices=CASES, default=CASES, metavar="KIND")
+    add_lengths(parser)
     warnings.simplefilter("ignore", cb.DiagnosticWarning)  # The last column counts them.
-    print_table(rows(vars(parser.parse_args())))
+    print_table(rows(**vars(parser.parse_args())))

@@ -18,7 +18,7 @@ from benchmarks.common import data_path, network, print_table
 
 Scorer = Callable[[pd.Series], float]
 
-N_PLANTED = 5
+N_PLANTED = 3
 PLANTED = {
     "planted graph": (cb.CIGAM(), 200, [10]),
     "planted graph, two layers": (cb.CIGAM([0.5, 1]), 200, [3, 10]),
@@ -43,7 +43,8 @@ def cpnet_scores(method: type, g: cb.Hypergraph) -> pd.Series:
 
 def scored(g: cb.Hypergraph, model: cb.CIGAM, scorer: Scorer) -> tuple[pd.Series, bool]:
     """Each method's score, and whether CIGAM's draws passed their checks."""
-    fit = model.sample(g, seed=0, sampler="order", progress=False)
+    length = 1000 if g.n_nodes < 1000 else 250
+    fit = model.sample(g, warmup=length, draws=length, seed=0, sampler="order", progress=False)
     rankings = {
         "CIGAM": fit.ranking()["rank_mean"],
         "degree": g.degrees,
