@@ -13,10 +13,13 @@ data {
   array[n_rows] int<lower=1, upper=n_layers> layer;
   vector<lower=0, upper=1>[n_rows] top_rank;
   vector<lower=0>[n_rows] hits;
-  vector[n_rows] log_misses;
+  int<lower=0, upper=n_rows> n_vast;  // the last rows, whose absent candidates come as logs
+  vector<lower=0>[n_rows - n_vast] misses;
+  vector[n_vast] log_misses;
 
-  // These only move and stretch depth_z, so that its posterior has a spread near one.
+  // These only move and stretch depth_z, so that it is unrelated to c and has a similar spread.
   vector[n_learned] depth_centre;
+  array[n_layers] vector[n_learned] depth_slope;
   vector<lower=0>[n_learned] depth_scale;
 }
 parameters {
@@ -28,6 +31,9 @@ transformed parameters {
   vector[n_layers] c = c0 + 1 + c0_minimum;
   vector[n_layers] log_c = log1p(c0 + c0_minimum);
   vector[n_learned] free_depth = depth_centre + depth_scale .* depth_z;
+  for (l in 1:n_layers) {
+    free_depth += log_c[l] * depth_slope[l];
+  }
   vector[n_groups] zeta = group_zeta(fixed_zeta, free_depth, log_c[n_layers]);
 }
 model {
@@ -35,5 +41,5 @@ model {
   target += c_prior(log_c, c0, c_power, c_rate);
   target += depth_prior(free_depth, depth_prior_mean);
   target += rank_term(rank_sum, n, lam);
-  target += table_term(log_c[layer] .* (top_rank - zeta[group]), hits, log_misses);
+  target += table_term(log_c[layer] .* (top_rank - zeta[group]), hits, misses, log_misses);
 }

@@ -1,16 +1,12 @@
 /**
- * The sum of count * log(1 - p) over blocks of absent edges, with the counts given as logs.
+ * The edge term from the tables: each row is a block of candidates that share one p.
  *
- * Counts pass 1e308, and their p falls below 1e-308, once edges have a few hundred members.
- * Below log p = -37, -log(1 - p) is p to double precision, so p is raised to that floor and the
- * count is lowered to match.
+ * The first rows have their absent candidates counted in `misses`. The rest have more than e^65,
+ * and may have more than 1e308, so theirs come as logs. There -log(1 - p) is p to double precision
+ * while p stays below e^-37, which it must if the density is to be above e^-1e12.
  */
-real absent_term(vector log_p, vector log_count) {
-  vector[rows(log_p)] floored = fmax(log_p, -37);
-  return dot_product(exp(log_count + (log_p - floored)), log1m_exp(floored));
-}
-
-/** The edge term from the tables: each row is a block of candidates that share one p. */
-real table_term(vector log_p, vector hits, vector log_misses) {
-  return dot_product(hits, log_p) + absent_term(log_p, log_misses);
+real table_term(vector log_p, vector hits, vector misses, vector log_misses) {
+  return dot_product(hits, log_p)
+         + dot_product(misses, log1m_exp(head(log_p, rows(misses))))
+         - sum(exp(log_misses + tail(log_p, rows(log_misses))));
 }

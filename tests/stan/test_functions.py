@@ -26,19 +26,26 @@ def differences(function, points):
     return np.diff([function(point) for point in points])
 
 
+@pytest.mark.parametrize(("log_p", "log_count"), [(-37.5, 65.5), (-70, 70), (-2000, 1995)])
+def test_table_term_of_a_vast_block(log_p, log_count):
+    expected = 2 * log_p - np.exp(log_count + log_miss_cost(np.array(float(log_p))))
+    block = {"log_p": [float(log_p)], "hits": [2.0], "log_misses": [float(log_count)]}
+    assert stan("table_term")(**block, misses=np.empty(0)) == pytest.approx(expected, rel=1e-12)
+
+
 @pytest.mark.parametrize(
-    ("log_p", "log_count"), [(-1e-9, 0.0), (-0.7, 3.0), (-36.9, 40.0), (-37.1, 40.0), (-1200, 1203)]
+    ("log_p", "count"), [(-1e-9, 1.0), (-0.7, 20.0), (-40, 1e18), (-800, 1e28)]
 )
-def test_absent_term(log_p, log_count):
-    expected = -np.exp(log_count + log_miss_cost(np.array(float(log_p))))
-    actual = stan("absent_term")(log_p=[float(log_p)], log_count=[float(log_count)])
-    assert actual == pytest.approx(expected, rel=1e-12)
+def test_table_term_of_a_counted_block(log_p, count):
+    expected = -count * np.exp(log_miss_cost(np.array(float(log_p))))
+    block = {"log_p": [float(log_p)], "hits": [0.0], "misses": [count]}
+    assert stan("table_term")(**block, log_misses=np.empty(0)) == pytest.approx(expected, rel=1e-12)
 
 
 def test_table_term_is_the_log_probability_of_the_coins():
-    p, hits, misses = np.array([0.9, 0.2, 1e-4]), np.array([3.0, 0, 2]), np.array([1.0, 7, 500])
+    p, hits, misses = np.array([0.9, 0.2, 1e-25]), np.array([3.0, 0, 2]), np.array([1.0, 7, 1e26])
     expected = hits @ stats.bernoulli.logpmf(1, p) + misses @ stats.bernoulli.logpmf(0, p)
-    actual = stan("table_term")(log_p=np.log(p), hits=hits, log_misses=np.log(misses))
+    actual = stan("table_term")(log_p=np.log(p), hits=hits, misses=misses, log_misses=np.empty(0))
     assert actual == pytest.approx(expected, rel=1e-12)
 
 

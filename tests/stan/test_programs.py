@@ -19,6 +19,7 @@ from cigam_bayes.model.specification import design_for
 from cigam_bayes.model.tables import build_tables
 from tests.support import enumerated_edge_term, random_hypergraph
 
+HUGE_EDGE = cb.Hypergraph([range(300), (0, 400), (1, 2)], nodes=range(5000))
 PRIORS = [
     cb.Priors(),
     cb.Priors(lam=cb.Gamma(3, 0.5), c=cb.Exponential(2)),
@@ -73,21 +74,34 @@ def cases(draw, layered):
     return graph, design_for(model, graph), r, rng
 
 
-@given(cases(layered=True))
-@settings(max_examples=60)
-def test_known_ranks(case):
-    graph, design, r, rng = case
+def from_tables(graph, design, r, log_c, zeta):
+    return edge_term(build_tables(graph, r, design), log_c, zeta)
+
+
+def check_known(graph, design, r, rng, edge_term_of, depth=0):
     problem = sampling.known_problem(graph, design, r)
     c0, lam = np.sort(rng.uniform(0.1, 5, design.n_layers)), rng.uniform(0.1, 5)
-    depth_z = rng.normal(size=problem.data["n_learned"])
-    log_c = np.log(c0 + design.prior.c_minimum)
-    free = problem.data["depth_centre"] + problem.data["depth_scale"] * depth_z
+    data, log_c = problem.data, np.log(c0 + design.prior.c_minimum)
+    free = rng.normal(depth, size=data["n_learned"])
+    depth_z = (free - data["depth_centre"] - log_c @ data["depth_slope"]) / data["depth_scale"]
     zeta = 1 + np.logaddexp(0, free) / log_c[-1] if design.learns_zeta else design.zeta
 
-    expected = enumerated(graph, design, r, log_c, zeta) + log_priors(design, log_c, zeta)
+    expected = edge_term_of(graph, design, r, log_c, zeta) + log_priors(design, log_c, zeta)
     actual, gradient = stan_density(problem, {"lam": lam, "c0": c0, "depth_z": depth_z})
     assert actual == pytest.approx(expected + log_rank_terms(design, r, lam, False), rel=1e-8)
     assert np.isfinite(gradient).all()
+
+
+@given(cases(layered=True))
+@settings(max_examples=60)
+def test_known_ranks(case):
+    check_known(*case, enumerated)
+
+
+def test_known_ranks_where_the_trials_pass_1e308():
+    rng = np.random.default_rng(0)
+    design = design_for(cb.CIGAM(), HUGE_EDGE)
+    check_known(HUGE_EDGE, design, rng.random(5000), rng, from_tables, design.depth_prior_mean)
 
 
 def latent_zeta(problem, r, log_c, depth_z):
@@ -119,12 +133,8 @@ def test_latent_ranks(case):
 
 
 def test_latent_ranks_where_the_trials_pass_1e308():
-    def from_tables(graph, design, r, log_c, zeta):
-        return edge_term(build_tables(graph, r, design), log_c, zeta)
-
     rng = np.random.default_rng(0)
-    graph = cb.Hypergraph([range(300), (0, 400), (1, 2)], nodes=range(5000))
-    check_latent(graph, design_for(cb.CIGAM(), graph), rng.random(5000), rng, from_tables)
+    check_latent(HUGE_EDGE, design_for(cb.CIGAM(), HUGE_EDGE), rng.random(5000), rng, from_tables)
 
 
 @pytest.mark.parametrize("zeta", [2.0, "learn"])

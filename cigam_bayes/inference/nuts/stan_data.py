@@ -14,6 +14,7 @@ from cigam_bayes.model.tables import Tables
 
 # Counts and c are doubles in Stan, which end at e^709. This leaves room to sum and to explore.
 LARGEST_LOG = 600.0
+_LOG_VAST = 65.0  # see table_term in stan/functions/probabilities.stan
 _LOG_ZERO = -1e30  # stands for log 0, which JSON cannot carry
 
 
@@ -45,15 +46,19 @@ def model_data(graph: Hypergraph, design: Design) -> dict[str, Any]:
 
 def table_data(tables: Tables, r: FloatArray, design: Design) -> dict[str, Any]:
     """The tables, as the known-rank program takes them."""
+    vast = tables.log_misses > _LOG_VAST
+    rows = np.argsort(vast, kind="stable")
     return {
         "rank_sum": float(r.sum()),
         "n_layers": design.n_layers,
-        "n_rows": len(tables.r),
-        "group": tables.size_index + 1,
-        "layer": tables.layer + 1,
-        "top_rank": tables.r,
-        "hits": tables.hits.astype(float),
-        "log_misses": np.maximum(tables.log_misses, _LOG_ZERO),
+        "n_rows": len(rows),
+        "group": tables.size_index[rows] + 1,
+        "layer": tables.layer[rows] + 1,
+        "top_rank": tables.r[rows],
+        "hits": tables.hits[rows].astype(float),
+        "n_vast": int(vast.sum()),
+        "misses": np.exp(tables.log_misses[~vast]),
+        "log_misses": tables.log_misses[vast],
     }
 
 

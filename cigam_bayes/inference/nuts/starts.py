@@ -94,18 +94,36 @@ class FromMode:
             depth_z = rng.normal(0, 1, n_learned)
             return start | {"depth_z": depth_z, "weights": moved[:-1], "intercept": moved[-1]}
         assert self.r is not None
-        depth_z = shift[n_layers:] / np.maximum(self._depth_sd(), 1e-12)
+        depth_z = rng.normal(0, self._spread(), n_learned)
         return start | {"depth_z": depth_z, "lam": _lam(self.r, rng)}
 
     def depth_coordinates(self) -> dict[str, FloatArray]:
-        """The centre and scale of the known-rank program's free depths, log(e^depth − 1)."""
-        sd = self._depth_sd()
-        depth = np.maximum(self.mode.depth[: len(sd)], sd)
-        return {"depth_centre": depth + log1m_exp(-depth), "depth_scale": sd / -np.expm1(-depth)}
+        """How the known-rank program makes its free depths, log(e^depth − 1), from depth_z.
 
-    def _depth_sd(self) -> FloatArray:
-        sd = np.sqrt(np.diag(self.mode.covariance)[self.design.n_layers :])
-        return np.clip(sd, 1e-6, self.design.depth_prior_mean[: len(sd)])
+        On a large network each depth is tied to c a hundred times as closely as c is known. Taking
+        that line out spares warm-up its longest trajectories, which would be most of the run.
+        """
+        n_layers, covariance = self.design.n_layers, self.mode.covariance
+        across = covariance[:n_layers, n_layers:]  # (layer, size)
+        slope = np.linalg.lstsq(covariance[:n_layers, :n_layers], across, rcond=None)[0]
+        variance = np.diag(covariance)[n_layers:]
+        depth = self.mode.depth[: len(variance)]
+        slope *= 9 * variance < depth**2  # near the bound p < 1, the line would mislead
+        sd = np.sqrt(np.maximum(variance - (slope * across).sum(axis=0), 1e-12))
+        sd = np.minimum(sd, self.design.depth_prior_mean[: len(sd)])
+        depth = np.maximum(depth, sd)
+        stretch = -1 / np.expm1(-depth)
+        return {
+            "depth_centre": depth + log1m_exp(-depth) - self.mode.log_c @ slope * stretch,
+            "depth_slope": slope * stretch,
+            "depth_scale": sd * stretch / self._spread(),
+        }
+
+    def _spread(self) -> float:
+        """The spread given to depth_z: that of the best-known log c."""
+        return float(
+            np.clip(np.diag(self.mode.covariance)[: self.design.n_layers], 1e-8, 1).min() ** 0.5
+        )
 
 
 def _c0(log_c: FloatArray, design: Design) -> FloatArray:
