@@ -130,6 +130,11 @@ def test_auto_keeps_nuts_for_the_papers_graphs(name):
     assert automatic(network(name)) == "nuts"
 
 
+def test_auto_spares_nuts_a_fixed_zeta_with_large_edges():
+    graph = cb.Hypergraph([*nx.cycle_graph(200).edges, range(30)])
+    assert (automatic(graph), automatic(graph, zeta=2)) == ("nuts", "order")
+
+
 def test_a_model_shows_itself_in_a_notebook():
     html = cb.CIGAM([0.25, 1], zeta="learn")._repr_html_()
     assert all(text in html for text in ("2 layers", "0.25, 1", "learned", "Gamma"))

@@ -1,5 +1,7 @@
 """Which sampler takes a problem."""
 
+import math
+
 from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.errors import InputError, check_choice
 from cigam_bayes.inference.nuts.stan_data import LARGEST_LOG
@@ -9,7 +11,7 @@ from cigam_bayes.model.specification import Design
 SAMPLERS = ("auto", "nuts", "order")
 
 # The work, as counted below, that NUTS does in about a minute at the defaults on two cores.
-_MOST_NUTS_WORK = 500_000
+_MOST_NUTS_WORK = 200_000
 
 
 def choose_sampler(sampler: str, graph: Hypergraph, design: Design, ranks: str) -> str:
@@ -46,5 +48,8 @@ def _suits_nuts(graph: Hypergraph, design: Design) -> bool:
     # lengthen with the number of nodes.
     n_groups = 1 if design.pools_sizes else len(design.sizes)
     work = (len(graph.members) + 20 * design.n_nodes * n_groups) * design.n_nodes**0.5
-    fits_doubles = log_binomial(design.n_nodes, design.sizes).max() < LARGEST_LOG
-    return work <= _MOST_NUTS_WORK and bool(fits_doubles)
+    log_candidates = float(log_binomial(design.n_nodes, design.sizes).max())
+    if not design.learns_zeta:
+        # c alone must then make the network sparse, and the step size falls as log c grows.
+        work *= max(1, (log_candidates - math.log(graph.n_edges)) / 4)
+    return work <= _MOST_NUTS_WORK and log_candidates < LARGEST_LOG
