@@ -58,6 +58,7 @@ def test_fit_writes_its_files_and_warns_on_standard_error(cigam, tmp_path):
     assert "Valjean" in out
     assert "Sampling" in err and "Sampling" not in out
     assert err.count("Warning: Do not trust") == 1
+    assert "no core" not in err
     ranking, fit = pd.read_csv(folder / "ranking.csv"), cb.load(folder / "fit.nc")
     assert ranking.columns[0] == "node"
     assert ranking["node"].tolist() == fit.ranking().index.tolist()
@@ -65,6 +66,12 @@ def test_fit_writes_its_files_and_warns_on_standard_error(cigam, tmp_path):
 
     assert cigam("simulate --out again --fit", folder / "fit.nc")[0] == 0
     assert set(cb.read("again/edges.txt").nodes) == set(fit.graph.nodes)
+
+
+def test_fit_says_when_there_is_no_core(cigam):
+    cb.write([(node, (node + step) % 40) for node in range(40) for step in (1, 2)], "ring.csv")
+    code, _, err = cigam(f"fit ring.csv {SHORT} --out o")
+    assert code == 0 and "found no core" in err
 
 
 def test_model_options_reach_the_fit(cigam):

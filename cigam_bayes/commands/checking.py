@@ -1,5 +1,8 @@
 """The commands that ask whether a ranking deserves belief."""
 
+from __future__ import annotations
+
+import warnings
 from pathlib import Path
 
 import click
@@ -72,3 +75,21 @@ def check(
     given = inputs.ranks_from(graph, ranking, in_folds=True)
     with inputs.cluster(scheduler) as client:
         click.echo(cb.check_core(graph, **given, **run, executor=client))
+
+
+def warn_without_core(graph: cb.Hypergraph, seed: int) -> None:
+    """Any network gets a ranking, so say when the quickest test finds no core behind it."""
+    try:
+        with warnings.catch_warnings():  # its fits' problems come back in its verdict
+            warnings.simplefilter("ignore", cb.DiagnosticWarning)
+            found = cb.check_core(graph, ranks="degree", seed=seed, progress=False)
+    except cb.InputError as error:
+        warnings.warn(f"Could not test for a core. {error}", cb.DiagnosticWarning, stacklevel=2)
+        return
+    if not found.has_core:
+        warnings.warn(
+            f"A quick test, with ranks from degrees, found no core. {found.verdict} "
+            "`cigam check` samples the ranks instead, and can find a fainter core.",
+            cb.DiagnosticWarning,
+            stacklevel=2,
+        )

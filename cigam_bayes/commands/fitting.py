@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import cigam_bayes as cb
-from cigam_bayes.commands import inputs, options, outputs
+from cigam_bayes.commands import checking, inputs, options, outputs
 from cigam_bayes.commands.options import PATH, Options
 
 
@@ -49,6 +49,8 @@ def fit(
     with inputs.cluster(scheduler) as client:
         result = cigam.sample(graph, **given, **sampling, executor=client)
     outputs.deliver_fit(result, out)
+    if not given:
+        checking.warn_without_core(graph, result.seed)
 
 
 @click.command()
