@@ -6,7 +6,7 @@ python -m benchmarks.reading
 import gzip
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -55,15 +55,9 @@ def in_xgi(path: Path) -> Any:
     return xgi.read_edgelist(path, nodetype=int)
 
 
-def seconds_of(reader: Callable[[Path], object], path: Path, repeats: int) -> float:
-    return best_seconds(partial(reader, path), repeats)
-
-
 def against_xgi(paths: dict[str, Path]) -> Iterator[dict[str, object]]:
-    import xgi  # noqa: F401  (its import is not timed)
-
     for form, path in paths.items():
-        own, other = seconds_of(ours, path, 3), seconds_of(in_xgi, path, 2)
+        own, other = (best_seconds(partial(reader, path), 2) for reader in (ours, in_xgi))
         yield {
             NAME: form,
             "edges": f"{ours(path):,}",
@@ -77,7 +71,7 @@ def growth(tenth: dict[str, Path], whole: dict[str, Path]) -> Iterator[dict[str,
     idle_gb = with_peak_gb(ours, None)[1]
     for form in whole:
         paths = tenth[form], whole[form]
-        seconds = [seconds_of(ours, path, 3) for path in paths]
+        seconds = [best_seconds(partial(ours, path)) for path in paths]
         megabytes = [1000 * (with_peak_gb(ours, path)[1] - idle_gb) for path in paths]
         yield {
             "a tenth, and the whole": form,

@@ -67,7 +67,7 @@ class Hypergraph:
             members, sizes, np.broadcast_to(declared, len(labels))
         )
         if not stays.all():
-            labels = [labels[i] for i in np.flatnonzero(stays)]
+            labels = [labels[i] for i in np.flatnonzero(stays).tolist()]
             attributes = None if attributes is None else attributes[stays]
         return cls._from_clean(members, sizes, labels, cleaning, notes, attributes)
 

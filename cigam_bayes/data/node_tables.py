@@ -56,7 +56,11 @@ def node_table(source: Any, request: Request, label: str | int | None = None) ->
     """Read a table and check that each row has a label of its own."""
     table = with_header(load_table(source, request, _SHEETS), request, of_nodes=True)
     width = len(table.names) if table.names else int(np.median(table.sizes).round())
-    if table.is_text and table.width > max(width, 2) and (table.names or table.delimiter in ", "):
+    if (
+        table.is_text
+        and table.width > max(width, 2)
+        and (table.names or table.delimiter in (",", " "))
+    ):
         row = int(np.argmax(table.sizes > width))
         raise request.error(
             f"This row has {table.sizes[row]} cells, where {width} were expected. Put quotes "
@@ -150,7 +154,7 @@ def _key_column(table: Table) -> int:
                 return position
     words = [i for i in range(min(table.width, 50)) if not is_measure(table.distinct(i, 1000))]
     unique = [i for i in words if len(table.distinct(i)) == table.n_rows]
-    is_value = names[:1] == ("",) or vocabulary.named(names[:1], vocabulary.RANKS)
+    is_value = names[:1] == ("",) or bool(vocabulary.named(names[:1], vocabulary.RANKS))
     is_value = is_value or any("." in str(value) for value in table.distinct(0, 1000))
     if unique and (is_value or table.width == 2):
         return unique[0]

@@ -86,7 +86,7 @@ def resolve_ranks(
     Scores are scaled over the network's own nodes; degrees always are.
     """
     attributes = graph.node_attributes
-    names = [name for name in attributes if folded(name) == folded(source)]
+    names = [name for name in attributes if folded(name) == folded(os.fspath(source))]
     if not os.path.isfile(os.path.expanduser(source)):
         if names:
             values = _numbers(attributes[names[0]].to_numpy(), graph.nodes)

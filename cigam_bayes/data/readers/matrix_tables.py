@@ -63,8 +63,9 @@ def matrix_kind(table: Table, request: Request) -> str | None:
         is_zero = np.array([value == "" or any_number(value) == 0 for value in table.values])
         gaps = is_zero[np.delete(table.cells, table.starts)]  # short rows of members have none
         is_sparse = 4 * np.count_nonzero(~gaps) <= 3 * table.n_rows * (len(names) - 1)
-        is_sparse = is_sparse and gaps.any() and not vocabulary.series(names[1:3])
-        return "incidence" if is_sparse else None
+        return (
+            "incidence" if is_sparse and gaps.any() and not vocabulary.series(names[1:3]) else None
+        )
     is_square = table.n_rows == len(names) and all(map(looks_numeric, inner))
     return "adjacency" if is_square and _has_zero_diagonal(table) else None
 

@@ -9,6 +9,7 @@ from cigam_bayes.data.request import Request, option
 from cigam_bayes.data.tabular import vocabulary
 from cigam_bayes.data.tabular.numbers import looks_numeric
 from cigam_bayes.data.tabular.table import Table
+from cigam_bayes.errors import name_some
 
 _MARKS = ("#", "%", "//", "```")
 _QUOTED = r'(?<![^,;\t| \n])"[^"]*+(?:""[^"]*+)*+"'
@@ -27,8 +28,8 @@ def blank_comments(text: str, request: Request, *, unsure_too: bool = False) -> 
     """The text with plain comments emptied, so that lines keep their numbers."""
     found = Marked()
     given = request.comments
-    marks = _MARKS if given is None else () if given in ("", "none") else (given,)
-    if not (marks := tuple(mark for mark in marks if mark in text)):
+    marks = list(_MARKS) if given is None else [] if given in ("", "none") else [given]
+    if not (marks := [mark for mark in marks if mark in text]):
         return text, found
     pattern = rf"^[ ]*+(?P<line>(?:{'|'.join(map(re.escape, marks))}).*)"
     if '"' in text:
@@ -63,6 +64,11 @@ def without_comments(table: Table, marked: Marked, request: Request) -> Table:
     first = table.lines[0] if table.n_rows else 0
     if inside := [line for line in comments if line > first]:
         request.note(f"Skipped comment lines among the rows: {len(inside):,}.")
+    if guessed := [comments[line][:40] for line in inside if line in marked.unsure]:
+        request.doubt(
+            f"Taken as comments: {name_some(guessed, 2)}. If they are rows, pass "
+            f"{option('comments', 'none')}."
+        )
     return table.but(comments=tuple(comments[line] for line in sorted(comments) if line < first))
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -168,6 +169,11 @@ def test_excel_with_a_title_and_a_margin():
     top = [["Friends of 2020"], ["Collected in May"], [], [None, "Source", "Target", "Weight"]]
     body = [[None, "007", 7, 1.5], [], [None, 7, "NA", 2], [None, "NA", "007", 0]]
     assert_is(read(workbook(Sheet1=top + body)), [("007", "7"), ("7", "NA")])
+
+
+def test_the_old_excel_format():
+    graph = read(Path(__file__).with_name("titled.xls"))
+    assert_is(graph, [("007", "7"), ("7", "Zoë")])
 
 
 def test_excel_sheets():
