@@ -1,59 +1,113 @@
-"""Warm-up."""
+"""Warm-up: it tunes the swaps and the trajectories, and decides how many rounds make a draw.
+
+Nothing changes once it ends, so the draws come from a fixed, exact transition.
+"""
 
 import math
+from itertools import pairwise
+
 import numpy as np
 
-from cigam_bayes.inference.order.chain import Chain, Tuning
-from cigam_bayes.inference.order.coordinates import decode, encode, gradient
-from cigam_bayes.inference.order.state import Values
+from cigam_bayes.arrays import FloatArray
+from cigam_bayes.inference.order.chain import (
+    Chain,
+    Tuning,
+    advance,
+    batch_size,
+    trace_for,
+    work_of_round,
+)
+from cigam_bayes.inference.order.hamiltonian import fill_hessian
+from cigam_bayes.inference.parallel import Monitor
 
+_FIRST_STEP = 0.3
+# Keeps an axis finite along which the density happens to be flat.
 _LEAST_CURVATURE = 0.5
+_LONGEST_INTERVAL = 40  # iterations between measurements of the curvature
+# In this last share of warm-up the metric stays, and the gain falls to zero so that all settles.
+_SETTLING_SHARE = 0.2
+
+# Rounds between draws: enough for a few nodes that move slowly, more if the parameters do too,
+# and fewer where a draw would then cost over `_WORK_OF_DRAW`, about a hundredth of a second.
+_USUAL_ROUNDS, _MOST_ROUNDS, _WORK_OF_DRAW = 3, 16, 500_000
+_DRAWS_PER_INDEPENDENT_DRAW = 2
 
 
-def curvature(chain):
-    moved = Values(*(part.copy() for part in chain.values))
-    arguments = chain.model, moved, chain.order.ends, chain.counts, chain.frame
-    size = chain.n_coordinates
-    point, slopes = np.empty(size), np.empty((size + 1, size))
-    encode(*arguments, point)
-    for slope, shifted in zip(slopes, point + 1e-6 * np.eye(size + 1, size)):
-        decode(*arguments, shifted)
-        gradient(*arguments, shifted, slope)
-    hessian = (slopes[:-1] - slopes[-1]) / 1e-6
-    if not np.isfinite(hessian).all():
-        return None
-    sizes, directions = np.linalg.eigh((hessian + hessian.T) / 2)
-    return (directions * np.abs(sizes)) @ directions.T
+class Metric:
+    """The density's curvature given an ordering, averaged over the later half of warm-up so far.
+
+    Trajectories hold the ordering fixed, so this suits them better than the draws' covariance. It
+    also needs no draws, and so serves from the first iteration.
+    """
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._curvatures: dict[int, FloatArray] = {}
+        self.axes = np.eye(len(chain.path.point))
+
+    def measure(self, iteration: int) -> None:
+        """Add the curvature at the chain's state, and renew `axes` in place."""
+        hessian = np.empty_like(self.axes)
+        fill_hessian(self._chain.state, self._chain.path, hessian)
+        if not np.isfinite(hessian).all():
+            return
+        # Away from the mode the density may curve either way; it is the size that limits a step.
+        sizes, directions = np.linalg.eigh((hessian + hessian.T) / 2)
+        self._curvatures[iteration] = (directions * np.abs(sizes)) @ directions.T
+        recent = [found for when, found in self._curvatures.items() if when >= iteration / 2]
+        sizes, directions = np.linalg.eigh(np.mean(recent, axis=0))
+        self.axes[:] = (directions / np.sqrt(np.maximum(sizes, _LEAST_CURVATURE))).T
 
 
-class Adaptation:
-    def __init__(self, chain, warmup, target):
-        self.chain, self.warmup, self.target = chain, warmup, target
-        n = len(chain.values.r)
-        self.tuning = Tuning(
-            np.maximum(np.arange(n) / 4, 2.0), np.eye(chain.n_coordinates), np.array([0.3])
-        )
-        self.seen = []
-        self.next = 0
-        self.measure(0)
+def warm_up(
+    chain: Chain, warmup: int, target_accept: float, monitor: Monitor
+) -> tuple[Tuning, int]:
+    """Run `warmup` iterations of one round each; give the tuning, and the rounds for a draw."""
+    state, metric = chain.state, Metric(chain)
+    metric.measure(0)
+    reach = np.maximum(np.arange(len(state.values.r)) / 4, 2.0)
+    tuning = Tuning(reach, metric.axes, np.array([_FIRST_STEP]), target_accept)
 
-    def measure(self, iteration):
-        if (found := curvature(self.chain)) is not None:
-            self.seen.append((iteration, found))
-            recent = [m for when, m in self.seen if when >= iteration / 2]
-            sizes, directions = np.linalg.eigh(np.mean(recent, axis=0))
-            self.tuning.axes[:] = (directions / np.sqrt(np.maximum(sizes, _LEAST_CURVATURE))).T
-        self.next = iteration + 1 + min(iteration // 4, 20)
+    batch, pauses, gains = batch_size(state, 1), _pauses(warmup), _gains(warmup)
+    trace = trace_for(state, min(batch, warmup))
+    parameters = np.empty((warmup, len(state.values.log_c) + 1))
+    for start, stop in pairwise(sorted({*pauses, *range(0, warmup, batch), warmup})):
+        advance(chain, tuning, 1, gains[start:stop], trace)
+        parameters[start:stop, :-1] = trace.log_c[: stop - start]
+        parameters[start:stop, -1] = trace.lam[: stop - start]
+        if stop in pauses:
+            metric.measure(stop)
+        monitor.reached(stop)
+    return tuning, rounds_per_draw(parameters[warmup // 4 :], work_of_round(state))
 
-    def gain(self, iteration):
-        return 1 / (1 + iteration / 5) ** 0.5 if iteration < self.warmup else 0.0
 
-    def update(self, iteration, error):
-        if iteration < self.warmup:
-            step = self.tuning.step
-            step[0] = min(
-                step[0] * math.exp(self.gain(iteration) * (math.exp(-max(error, 0)) - self.target)),
-                1.0,
-            )
-            if self.next <= iteration < 0.9 * self.warmup:
-                self.measure(iteration)
+def rounds_per_draw(parameters: FloatArray, work: int) -> int:
+    """From the (round, parameter) values of a settled chain, and the work of one round."""
+    slowest = max(autocorrelation_time(series) for series in parameters.T)
+    wanted = max(math.ceil(slowest / _DRAWS_PER_INDEPENDENT_DRAW), _USUAL_ROUNDS)
+    return max(min(wanted, _MOST_ROUNDS, _WORK_OF_DRAW // work), 1)
+
+
+def autocorrelation_time(series: FloatArray) -> float:
+    """1 + 2 Σ autocorrelations, up to the first lag at which they are no longer positive."""
+    if len(series) < 2 or np.ptp(series) == 0:
+        return 1.0
+    power = np.abs(np.fft.rfft(series - series.mean(), 2 * len(series))) ** 2
+    covariance = np.fft.irfft(power)[: len(series)]
+    return float(2 * covariance[: np.argmax(covariance <= 0)].sum() / covariance[0] - 1)
+
+
+def _pauses(warmup: int) -> set[int]:
+    """The iterations after which to measure the curvature: often at first, and then less so."""
+    pauses, iteration = set(), 1
+    while iteration < (1 - _SETTLING_SHARE) * warmup:
+        pauses.add(iteration)
+        iteration += min(1 + iteration // 4, _LONGEST_INTERVAL)
+    return pauses
+
+
+def _gains(warmup: int) -> FloatArray:
+    """How far each iteration may move the log of a reach, or of the step."""
+    iterations = np.arange(warmup)
+    settling = np.minimum((warmup - iterations) / (_SETTLING_SHARE * warmup), 1)
+    return settling / np.sqrt(1 + iterations / 5)

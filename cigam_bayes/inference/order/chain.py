@@ -1,4 +1,4 @@
-"""One chain: its state, and the round of moves that makes an iteration."""
+"""One chain: the round of moves, of which an iteration makes one or more."""
 
 import math
 from typing import NamedTuple
@@ -7,85 +7,108 @@ import numpy as np
 
 from cigam_bayes.arrays import FloatArray
 from cigam_bayes.inference.order.compilation import kernel
-from cigam_bayes.inference.order.coordinates import Frame, segments_per_layer
-from cigam_bayes.inference.order.counts import count_hits, count_trials, place_edges
-from cigam_bayes.inference.order.crossings import find_ends, relocate_nodes, warp_ranks
+from cigam_bayes.inference.order.counts import count_hits
+from cigam_bayes.inference.order.crossings import Proposal, cross_breakpoints, proposal_for
 from cigam_bayes.inference.order.density import fill_log_odds
-from cigam_bayes.inference.order.hamiltonian import trajectory
-from cigam_bayes.inference.order.state import Counts, Edges, Model, Order, Values
-from cigam_bayes.inference.order.stretches import stretch_values
-from cigam_bayes.inference.order.swaps import swap_nodes
+from cigam_bayes.inference.order.hamiltonian import Path, path_for, trajectory
+from cigam_bayes.inference.order.headroom import move_headroom
+from cigam_bayes.inference.order.randomness import Stream, stream_from, uniform
+from cigam_bayes.inference.order.state import State
+from cigam_bayes.inference.order.stretches import Terms, stretch_values, terms_for
+from cigam_bayes.inference.order.swaps import Pending, pending_for, swap_nodes
+from cigam_bayes.inference.order.vectors import copy_into
 
-# In standard deviations. A quarter turn, π / 2, would make a Gaussian's draws independent.
-_TRAJECTORY_LENGTH = 1.7
-SWEEPS, WARPS, RELOC, NEIGH = 2, 4, 20, 4
+# In standard deviations. A quarter turn, π / 2, would forget the start. Nearly half a turn lands
+# on the far side of the mode, which hastens the zigzag between the ordering and the values.
+_TRAJECTORY_LENGTH, _MOST_STEPS = 2.8, 32
+# A random step keeps trajectories from falling in with a period of the density.
+_SHORTEST_STEP, _STEP_JITTER = 0.6, 0.6
+# A batch takes about a tenth of a second, after which the chain reports and hears of Ctrl-C.
+_WORK_OF_NODE, _WORK_OF_BATCH = 50, 4_000_000
+
+
+class Chain(NamedTuple):
+    """A state, its random stream, and each move's room to work."""
+
+    state: State
+    stream: Stream
+    proposal: Proposal | None
+    pending: Pending
+    terms: Terms
+    path: Path
 
 
 class Tuning(NamedTuple):
-    reach: FloatArray
-    axes: FloatArray
-    step: FloatArray
+    """What warm-up adapts."""
+
+    reach: FloatArray  # (position,) how far a swap looks for a partner
+    axes: FloatArray  # (coordinate, coordinate) see `trajectory`
+    step: FloatArray  # (1,) of the leapfrog, in standard deviations
+    target_accept: float
 
 
-class Chain:
-    """A state with its tables, kept in step."""
+class Trace(NamedTuple):
+    """What a batch of iterations leaves, a row each."""
 
-    def __init__(self, model, edges, values, node):
-        n, n_layers, n_groups = len(node), len(values.log_c), len(values.zeta)
-        n_rows, n_segments = n_layers * n_groups, segments_per_layer(n)
-        self.model, self.edges, self.values = model, edges, values
-        self.order = Order(
-            node.astype(np.uint32),
-            np.argsort(node).astype(np.uint32),
-            np.zeros(n_layers + 1, np.int64),
-            np.zeros((len(edges.group), 2), np.uint32),
-        )
-        self.counts = Counts(
-            np.zeros(n_rows),
-            np.zeros((n_rows, n)),
-            np.zeros((n_rows, n)),
-            np.zeros((n_layers, n)),
-            np.zeros(n_rows),
-        )
-        self.frame = Frame(
-            np.zeros((n_layers, n_segments + 1), np.int64),
-            np.zeros(n),
-            np.zeros((n_layers, n)),
-            np.zeros(n_rows),
-            np.zeros(n),
-            np.zeros(n),
-        )
-        self.log_odds = np.zeros((n_rows, n))
-        self.n_coordinates = n_layers * n_segments + 1 + len(model.depth_rate)
-        find_ends(values.r, model.bounds, self.order.ends)
-        self.recount()
+    r: FloatArray  # (iteration, node)
+    log_c: FloatArray  # (iteration, layer)
+    zeta: FloatArray  # (iteration, group)
+    lam: FloatArray
+    lp: FloatArray
+    acceptance_rate: FloatArray
+    step_size: FloatArray
+    n_steps: FloatArray
 
-    def recount(self):
-        count_trials(self.model.sizes, self.order.ends, self.counts.log_unit, self.counts.trials)
-        place_edges(self.edges, self.order, len(self.values.zeta))
-        count_hits(self.order.cells, self.counts)
 
-    def advance(self, tuning, gain, rng, max_steps=32):
-        model, edges, values, order, counts = (
-            self.model,
-            self.edges,
-            self.values,
-            self.order,
-            self.counts,
-        )
-        n = len(values.r)
-        if len(values.log_c) > 1:
-            warp_ranks(model, edges, values, order, counts, self.log_odds, WARPS, rng)
-            relocate_nodes(model, edges, values, order, counts, RELOC, rng)
-            self.recount()
-        fill_log_odds(values, order.ends, self.log_odds)
-        for _ in range(SWEEPS):
-            swap_nodes(edges, order, self.log_odds, tuning.reach, gain, n // NEIGH, rng)
-        count_hits(order.cells, counts)
-        stretch_values(model.bounds, values, order.ends, counts, rng)
-        step = tuning.step[0] * (0.6 + 0.6 * rng.random())
-        n_steps = min(math.ceil(_TRAJECTORY_LENGTH / tuning.step[0]), max_steps)
-        error, density = trajectory(
-            model, values, order.ends, counts, self.frame, tuning.axes, step, n_steps, rng
-        )
-        return error, density, step, n_steps
+def chain_for(state: State, rng: np.random.Generator) -> Chain:
+    """A chain that starts from `state`, and will change it in place."""
+    rooms = proposal_for(state), pending_for(state), terms_for(state), path_for(state)
+    return Chain(state, stream_from(rng), *rooms)
+
+
+def trace_for(state: State, n_iterations: int) -> Trace:
+    """Room for `advance` to write."""
+    r, log_c, zeta = (np.empty((n_iterations, len(part))) for part in state.values[:3])
+    return Trace(r, log_c, zeta, *np.empty((5, n_iterations)))
+
+
+def work_of_round(state: State) -> int:
+    """About how long a round takes, in units of reading one member of an edge."""
+    n_layers, n = state.counts.led.shape
+    return n_layers * (len(state.edges.members) + n * (_WORK_OF_NODE + len(state.model.sizes)))
+
+
+def batch_size(state: State, rounds: int) -> int:
+    """How many iterations to run between reports of progress."""
+    return max(_WORK_OF_BATCH // (rounds * work_of_round(state)), 1)
+
+
+@kernel
+def advance(chain: Chain, tuning: Tuning, rounds: int, gains: FloatArray, trace: Trace) -> None:
+    """One iteration for each of `gains`: how fast the reach and the step adapt, or zero."""
+    state, stream, proposal, pending, terms, path = chain
+    model, _, values, order, counts = state
+    for iteration in range(len(gains)):
+        gain = gains[iteration]
+        for _round in range(rounds):
+            cross_breakpoints(state, proposal, stream)
+            fill_log_odds(values, order.ends, counts)
+            swap_nodes(state, pending, tuning.reach, gain, stream)
+            count_hits(order, counts)
+            stretch_values(state, terms, stream)
+            move_headroom(model, values, stream)
+
+            step = tuning.step[0] * (_SHORTEST_STEP + _STEP_JITTER * uniform(stream))
+            n_steps = min(math.ceil(_TRAJECTORY_LENGTH / tuning.step[0]), _MOST_STEPS)
+            error, density = trajectory(state, path, tuning.axes, step, n_steps, stream)
+            acceptance = math.exp(-max(error, 0.0))
+            tuned = tuning.step[0] * math.exp(gain * (acceptance - tuning.target_accept))
+            tuning.step[0] = min(tuned, 1.0)
+
+        for node in range(len(values.r)):
+            trace.r[iteration, node] = values.r[order.position[node]]
+        copy_into(trace.log_c[iteration], values.log_c)
+        copy_into(trace.zeta[iteration], values.zeta)
+        trace.lam[iteration], trace.lp[iteration] = values.lam[0], density
+        trace.acceptance_rate[iteration] = acceptance
+        trace.step_size[iteration], trace.n_steps[iteration] = step, n_steps

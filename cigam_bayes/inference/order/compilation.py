@@ -2,18 +2,22 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fast maths: the draws must not depend on how the compiler chose to order a sum.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# No reference counts (`_nrt`): they cost more than the inner loops do. So kernels cannot allocate,
+# and each move brings its own room to work.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 @cache
@@ -30,7 +34,7 @@ def cache_folder() -> Path:
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, without the GIL, and cache the result wherever that is possible."""
+    """For calls from Python: compiled on first use, run without the GIL, cached where possible."""
     config: Any = numba.config
     # Numba reads this setting as it decorates. Where the folder is not writable it tries others.
     usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
@@ -40,3 +44,36 @@ def kernel(function: Function) -> Function:
         return numba.njit(**_OPTIONS)(function)  # type: ignore[call-overload]
     finally:
         config.CACHE_DIR = usual
+
+
+def routine(function: Function, **options: bool) -> Function:
+    """For calls from kernels only: leaving out the entry from Python saves much compilation.
+
+    To call one from Python, as the tests do, use `kernel(its.py_func)`.
+    """
+    compiler: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)
+    return compiler(function)
+
+
+def inlined(function: Function) -> Function:
+    """A routine of an inner loop, where passing the arrays would cost more than the work."""
+    return routine(function, forceinline=True)
+
+
+@contextmanager
+def on_first_compilation(action: Callable[[], None]) -> Iterator[None]:
+    """Call `action` once if anything in the block has to be compiled, not loaded from the cache."""
+
+    class Listener(event.Listener):
+        heard = False
+
+        def on_start(self, _: event.Event) -> None:
+            if not self.heard:
+                self.heard = True
+                action()
+
+        def on_end(self, _: event.Event) -> None:
+            return
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -17,238 +17,168 @@ from typing import NamedTuple
 import numpy as np
 
 from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import kernel
-from cigam_bayes.inference.order.density import TINY_LOG_P, dot, fill_decay, total_of
-from cigam_bayes.inference.order.state import Counts, Model, Values
+from cigam_bayes.inference.order.compilation import routine
+from cigam_bayes.inference.order.density import fill_decay
+from cigam_bayes.inference.order.state import Counts, Model, State, Values
+from cigam_bayes.inference.order.vectors import dot
+
+# The lower half of a layer is cut evenly; above it, segments shrink geometrically to one gap.
+_LOWER_SEGMENTS, _SEGMENT_RATIO = 3, 2
+# Stands in for the hits of a size that has none.
+_HALF_HIT = 0.5
 
 
 class Frame(NamedTuple):
-    """What stays fixed while the coordinates move, and room to work."""
+    """What stays fixed while the coordinates move, and what was found at the latest point."""
 
     cuts: IntArray  # (layer, segment + 1) how many of the layer's gaps lie above each knot
     fraction: FloatArray  # (position,) of the way down its segment
     decay: FloatArray  # (layer, position)
     mass: FloatArray  # (row,) Σ misses · decay
-    push: FloatArray  # (position,)
-    rank_slope: FloatArray  # (position,)
+    excess: FloatArray  # (row,) log(expected edges / hits), were the depth zero
+    weight: FloatArray  # (row,) its say in the offset
+    offset: FloatArray  # (group,)
 
 
-def segments_per_layer(n_nodes: int) -> int:
-    """Enough for segments that grow about fourfold from the top node down."""
-    return 3 + max(round(math.log(n_nodes / 2, 4)), 1)
+def frame_for(state: State) -> Frame:
+    """A frame for `encode` to fill."""
+    n_layers, n = state.counts.led.shape
+    n_rows = len(state.counts.hits)
+    n_segments = 1 + max(round(math.log(n / 2, _SEGMENT_RATIO)), 1) + _LOWER_SEGMENTS
+    return Frame(
+        cuts=np.zeros((n_layers, n_segments + 1), np.int64),
+        fraction=np.zeros(n),
+        decay=np.zeros((n_layers, n)),
+        mass=np.zeros(n_rows),
+        excess=np.zeros(n_rows),
+        weight=np.zeros(n_rows),
+        offset=np.zeros(len(state.values.zeta)),
+    )
 
 
-@kernel
-def _fit_depth(
-    values: Values, counts: Counts, mass: FloatArray, group: int, weights: FloatArray
-) -> tuple[float, float]:
-    """A size's offset, by weighted least squares over the layers, and the total weight.
+def count_coordinates(model: Model, frame: Frame) -> int:
+    """The length of a point."""
+    return frame.cuts[:, 1:].size + 1 + len(model.depth_rate)
 
-    Layer l expects exp(log_count − ratio · depth) edges, with ratio = log c[l] / log c[L].
+
+@routine
+def rise_of(model: Model, log_c: FloatArray, layer: int) -> float:
+    """How far a layer's log c lies above the one before, or above the prior's minimum."""
+    return log_c[layer] - (log_c[layer - 1] if layer else model.log_c_minimum)
+
+
+@routine
+def _cut(n_gaps: int, segment: int, n_segments: int) -> int:
+    """How many gaps lie above the lower end of a segment."""
+    from_end = n_segments - 1 - segment
+    if from_end < _LOWER_SEGMENTS:
+        return max(n_gaps * (2 * _LOWER_SEGMENTS - from_end) // (2 * _LOWER_SEGMENTS), 1)
+    return max(int((n_gaps / 2) ** (segment / (n_segments - 1 - _LOWER_SEGMENTS))), 1)
+
+
+@routine
+def _weigh(model: Model, values: Values, ends: IntArray, counts: Counts, frame: Frame) -> None:
+    """Find the decay and mass, and with learned ζ the offsets.
+
+    A row expects hits · exp(excess − ratio · depth) edges, with ratio = log c[l] / log c[L]. The
+    offset is the depth that best cancels the excess of a size's rows, by weighted least squares.
     """
     r, log_c, zeta, _ = values
-    moment, total = 0.0, 1e-12
-    for layer in range(len(log_c)):
-        row, ratio = layer * len(zeta) + group, log_c[layer] / log_c[-1]
-        weight = counts.hits[row] + (0.5 if layer == len(log_c) - 1 else 0.0)
-        weights[layer, 0] = weights[layer, 1] = 0.0
-        if weight > 0 and mass[row] > 0:
-            excess = counts.log_unit[row] + log_c[layer] * (r[0] - 1) + math.log(mass[row] / weight)
-            weights[layer, 0], weights[layer, 1] = weight, excess
-            moment += weight * ratio * excess
-            total += weight * ratio**2
-    return moment / total, total
-
-
-@kernel
-def _weigh(values: Values, ends: IntArray, misses: FloatArray, frame: Frame) -> None:
-    r, log_c, zeta, _ = values
-    for layer in range(len(log_c)):
+    n_layers, n_groups = len(log_c), len(zeta)
+    for layer in range(n_layers):
         fill_decay(r, log_c[layer], ends[layer + 1], frame.decay[layer])
-        for row in range(layer * len(zeta), (layer + 1) * len(zeta)):
-            frame.mass[row] = dot(misses[row], frame.decay[layer], ends[layer + 1])
+        for row in range(layer * n_groups, (layer + 1) * n_groups):
+            frame.mass[row] = dot(counts.misses[row], frame.decay[layer], ends[layer + 1])
+
+    for group in range(len(model.depth_rate)):
+        moment = total = 0.0
+        for layer in range(n_layers):
+            row, ratio = layer * n_groups + group, log_c[layer] / log_c[-1]
+            hits = counts.hits[row] + (_HALF_HIT if layer == n_layers - 1 else 0.0)
+            frame.weight[row] = 0.0
+            if hits > 0 and frame.mass[row] > 0:
+                excess = math.log(frame.mass[row] / hits) + counts.log_unit[row]
+                excess += log_c[layer] * (r[0] - 1)
+                frame.excess[row], frame.weight[row] = excess, hits
+                moment += hits * ratio * excess
+                total += hits * ratio * ratio
+        scale = 1 / total if total > 0 else 0.0
+        frame.offset[group] = moment * scale
+        for layer in range(n_layers):
+            frame.weight[layer * n_groups + group] *= scale
 
 
-@kernel
+@routine
 def encode(
     model: Model, values: Values, ends: IntArray, counts: Counts, frame: Frame, point: FloatArray
 ) -> None:
-    """Set the frame from the state, and `point` to the state's coordinates."""
+    """Set the frame from the values, and `point` to their coordinates."""
     r, log_c, zeta, lam = values
-    cuts, fraction, bounds = frame.cuts, frame.fraction, model.bounds
+    cuts, bounds = frame.cuts, model.bounds
     n_layers, n_segments = len(cuts), cuts.shape[1] - 1
     for layer in range(n_layers):
         first, n_gaps = ends[layer], ends[layer + 1] - ends[layer] + 1
-        rise = log_c[layer] - (log_c[layer - 1] if layer else model.log_c_minimum)
-        cuts[layer, 0], high = 0, bounds[layer]
+        rise, high = rise_of(model, log_c, layer), bounds[layer]
         for segment in range(n_segments):
-            if segment < n_segments - 2:
-                cut = max(int((n_gaps / 2) ** (segment / (n_segments - 3))), 1)
-            else:
-                cut = max(n_gaps * (segment - n_segments + 5) // 4, 1)
-            cuts[layer, segment + 1] = cut
+            cut = cuts[layer, segment + 1] = _cut(n_gaps, segment, n_segments)
             low = r[first + cut - 1] if cut < n_gaps else bounds[layer + 1]
             for i in range(first + cuts[layer, segment], first + min(cut, n_gaps - 1)):
-                fraction[i] = (high - r[i]) / (high - low)
+                frame.fraction[i] = (high - r[i]) / (high - low)
             # A small layer leaves some segments without a gap. Their coordinates do nothing.
             used = cut > cuts[layer, segment]
             point[layer * n_segments + segment] = math.log(rise * (high - low)) if used else 0.0
             high = low
     point[n_layers * n_segments] = math.log(lam[0] / log_c[-1])
 
-    weights = np.empty((n_layers, 2))
-    _weigh(values, ends, counts.misses, frame)
+    _weigh(model, values, ends, counts, frame)
     for group in range(len(model.depth_rate)):
         depth = (zeta[group] - 1) * log_c[-1]
-        offset, _ = _fit_depth(values, counts, frame.mass, group, weights)
-        point[n_layers * n_segments + 1 + group] = depth + math.log(-math.expm1(-depth)) - offset
+        free = depth + math.log(-math.expm1(-depth))
+        point[n_layers * n_segments + 1 + group] = free - frame.offset[group]
 
 
-@kernel
+@routine
 def decode(
     model: Model, values: Values, ends: IntArray, counts: Counts, frame: Frame, point: FloatArray
 ) -> None:
     """Set the values to those at `point`."""
     r, log_c, zeta, lam = values
-    cuts, fraction, bounds = frame.cuts, frame.fraction, model.bounds
+    cuts, bounds = frame.cuts, model.bounds
     n_layers, n_segments = len(cuts), cuts.shape[1] - 1
-    lengths = np.empty(n_segments)
     for layer in range(n_layers):
+        total = 0.0
         for segment in range(n_segments):
-            used = cuts[layer, segment + 1] > cuts[layer, segment]
-            lengths[segment] = math.exp(point[layer * n_segments + segment]) if used else 0.0
-        rise = total_of(lengths) / (bounds[layer] - bounds[layer + 1])
+            if cuts[layer, segment + 1] > cuts[layer, segment]:
+                total += math.exp(point[layer * n_segments + segment])
+        first, high, floor = ends[layer], bounds[layer], bounds[layer + 1]
+        rise = total / (high - floor)
         log_c[layer] = rise + (log_c[layer - 1] if layer else model.log_c_minimum)
-        first, high = ends[layer], bounds[layer]
         for segment in range(n_segments):
-            length = lengths[segment] / rise
-            last = min(first + cuts[layer, segment + 1], ends[layer + 1])
-            for i in range(first + cuts[layer, segment], last):
-                r[i] = max(high - fraction[i] * length, bounds[layer + 1])
-            high -= length
+            if cuts[layer, segment + 1] > cuts[layer, segment]:
+                length = math.exp(point[layer * n_segments + segment]) / rise
+                last = min(first + cuts[layer, segment + 1], ends[layer + 1])
+                for i in range(first + cuts[layer, segment], last):
+                    r[i] = max(high - frame.fraction[i] * length, floor)
+                high -= length
     lam[0] = log_c[-1] * math.exp(point[n_layers * n_segments])
 
-    weights = np.empty((n_layers, 2))
-    _weigh(values, ends, counts.misses, frame)
+    _weigh(model, values, ends, counts, frame)
     for group in range(len(model.depth_rate)):
-        free = point[n_layers * n_segments + 1 + group]
-        free += _fit_depth(values, counts, frame.mass, group, weights)[0]
+        free = point[n_layers * n_segments + 1 + group] + frame.offset[group]
         zeta[group] = 1 + (max(free, 0.0) + math.log1p(math.exp(-abs(free)))) / log_c[-1]
 
 
-@kernel
+@routine
 def log_jacobian(model: Model, values: Values, cuts: IntArray, point: FloatArray) -> float:
     """What turns `log_density` into a density of the coordinates, up to a constant."""
     _, log_c, zeta, lam = values
+    n_segments = cuts.shape[1] - 1
     total = math.log(lam[0])
     for layer in range(len(cuts)):
-        rise = log_c[layer] - (log_c[layer - 1] if layer else model.log_c_minimum)
-        total -= (cuts[layer, -1] - 1) * math.log(rise)
-        for segment in range(cuts.shape[1] - 1):
+        total -= (cuts[layer, -1] - 1) * math.log(rise_of(model, log_c, layer))
+        for segment in range(n_segments):
             n_gaps = cuts[layer, segment + 1] - cuts[layer, segment]
-            total += n_gaps * point[layer * (cuts.shape[1] - 1) + segment]
+            total += n_gaps * point[layer * n_segments + segment]
     for group in range(len(model.depth_rate)):
         total += math.log(-math.expm1((1 - zeta[group]) * log_c[-1]))
     return total
-
-
-@kernel
-def gradient(
-    model: Model,
-    values: Values,
-    ends: IntArray,
-    counts: Counts,
-    frame: Frame,
-    point: FloatArray,
-    slope: FloatArray,
-) -> None:
-    """The gradient of `log_density + log_jacobian` at the point last encoded or decoded."""
-    r, log_c, zeta, lam = values
-    log_unit, _, misses, led, hits = counts
-    cuts, fraction, decay, mass, push, rank_slope = frame
-    n, n_layers, n_groups, n_segments = len(r), len(log_c), len(zeta), cuts.shape[1] - 1
-    outer = log_c[-1]
-
-    # The rank term and the priors on λ and c.
-    lam_slope = n * (1 - lam[0] / math.expm1(lam[0])) + model.lam_power + 1
-    lam_slope -= lam[0] * (model.lam_rate + total_of(r))
-    slope[n_layers * n_segments] = lam_slope
-    c_slope = np.empty(n_layers)
-    for layer in range(n_layers):
-        c_slope[layer] = 1 - model.c_power
-        if model.c_rate > 0:
-            c_slope[layer] -= model.c_rate * math.exp(log_c[layer])
-    c_slope[-1] += lam_slope / outer
-
-    # The slope in a cell's log p is  hits − misses · p / (1 − p).  `pushes` sums, over a layer's
-    # rows, the second part divided by decay.
-    pushes, row_weight = np.zeros((n_layers, n)), np.empty(len(misses))
-    weights = np.empty((n_layers, 2))
-    for group in range(n_groups):
-        zeta_slope = 0.0
-        for layer in range(n_layers):
-            row, odds = layer * n_groups + group, mass[layer * n_groups + group]
-            log_p = log_c[layer] * (r[0] - zeta[group])
-            p, cost = math.exp(log_p), math.exp(min(log_unit[row] + log_p, 700.0))
-            if log_p > TINY_LOG_P / 2:
-                for i in range(ends[layer + 1]):
-                    push[i] = misses[row, i] * (p * decay[layer, i]) / (1 - p * decay[layer, i])
-                for i in range(ends[layer + 1]):
-                    pushes[layer, i] += cost * push[i]
-                odds += dot(push, decay[layer], ends[layer + 1])
-            row_weight[row] = cost
-            zeta_slope += log_c[layer] * (cost * odds - hits[row])
-            c_slope[layer] += zeta[group] * (cost * odds - hits[row])
-        if len(model.depth_rate) == 0:
-            continue
-
-        depth = (zeta[group] - 1) * outer
-        c_slope[-1] -= zeta_slope * depth / outer**2
-        free_slope = (model.depth_rate[group] - zeta_slope / outer) * math.expm1(-depth)
-        free_slope += math.exp(-depth)
-        slope[n_layers * n_segments + 1 + group] = free_slope
-        offset, total = _fit_depth(values, counts, mass, group, weights)
-        for layer in range(n_layers):
-            row, ratio = layer * n_groups + group, log_c[layer] / outer
-            share, excess = free_slope * weights[layer, 0] / total, weights[layer, 1]
-            if weights[layer, 0] > 0:
-                row_weight[row] -= share * ratio / mass[row]
-                ratio_slope = share * (excess - 2 * ratio * offset)
-                c_slope[layer] += ratio_slope / outer - share * ratio
-                c_slope[-1] -= ratio_slope * ratio / outer
-
-    for i in range(n):
-        rank_slope[i] = -lam[0]
-    for layer in range(n_layers):
-        last, steepness = ends[layer + 1], log_c[layer]
-        for row in range(layer * n_groups, (layer + 1) * n_groups):
-            weight = row_weight[row]
-            for i in range(last):
-                pushes[layer, i] += weight * misses[row, i]
-        for i in range(last):
-            push[i] = led[layer, i] - pushes[layer, i] * decay[layer, i]
-            rank_slope[i] += steepness * push[i]
-        c_slope[layer] += dot(push, r, last)
-
-    # A longer segment lowers every value below it. From the bottom up, so that sums accumulate.
-    rise_slope = 0.0
-    for layer in range(n_layers - 1, -1, -1):
-        rise = log_c[layer] - (log_c[layer - 1] if layer else model.log_c_minimum)
-        rise_slope += c_slope[layer]
-        first, below = ends[layer], 0.0
-        scale_slope = rise * rise_slope - (cuts[layer, -1] - 1)
-        for segment in range(n_segments - 1, -1, -1):
-            index, lowering = layer * n_segments + segment, below
-            last = min(first + cuts[layer, segment + 1], ends[layer + 1])
-            for i in range(first + cuts[layer, segment], last):
-                lowering += rank_slope[i] * fraction[i]
-                below += rank_slope[i]
-            used = cuts[layer, segment + 1] > cuts[layer, segment]
-            slope[index] = -lowering * math.exp(point[index]) / rise if used else 0.0
-            scale_slope -= slope[index]
-        total = rise * (model.bounds[layer] - model.bounds[layer + 1])
-        for segment in range(n_segments):
-            index = layer * n_segments + segment
-            n_gaps = cuts[layer, segment + 1] - cuts[layer, segment]
-            if n_gaps > 0:
-                slope[index] += n_gaps + scale_slope * math.exp(point[index]) / total

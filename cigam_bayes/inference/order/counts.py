@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import kernel
-from cigam_bayes.inference.order.state import Counts, Edges, Order
+from cigam_bayes.inference.order.compilation import inlined, kernel, routine
+from cigam_bayes.inference.order.state import Counts, Edges, Order, State
+from cigam_bayes.inference.order.vectors import copy_into, fill
 
 # Rows with fewer candidates than this hold whole numbers, so that a full cell has no misses.
 _LOG_WHOLE = math.log(1e12)
@@ -14,7 +15,7 @@ _LOG_WHOLE = math.log(1e12)
 _VANISHING = 1e-280
 
 
-@kernel
+@routine
 def layer_at(ends: IntArray, position: int) -> int:
     """The layer that holds a position."""
     layer = 0
@@ -23,33 +24,33 @@ def layer_at(ends: IntArray, position: int) -> int:
     return layer
 
 
-@kernel
-def span(members: IntArray, first: int, last: int, position: IntArray) -> tuple[int, int]:
-    """The top and bottom positions among members[first:last]."""
-    top = bottom = np.int64(position[members[first]])
-    for index in range(first + 1, last):
-        place = np.int64(position[members[np.uint64(index)]])
+@inlined
+def span(edges: Edges, edge: int, position: IntArray) -> tuple[int, int]:
+    """The top and bottom positions among an edge's members."""
+    first, last = edges.offsets[edge], edges.offsets[edge + np.uint32(1)]
+    top, bottom = len(position), 0
+    for index in range(first, last):
+        place = np.int64(position[edges.members[index]])
         top, bottom = min(top, place), max(bottom, place)
     return top, bottom
 
 
-@kernel
-def place_edges(edges: Edges, order: Order, n_groups: int) -> None:
-    """Find every edge's cell afresh."""
-    members, offsets, _, _, group = edges
-    _, position, ends, cells = order
-    for edge in range(len(cells)):
-        top, bottom = span(members, offsets[edge], offsets[edge + 1], position)
-        cells[edge, 0] = layer_at(ends, bottom) * n_groups + group[edge]
-        cells[edge, 1] = top
+@routine
+def find_ends(r: FloatArray, bounds: FloatArray, ends: IntArray) -> None:
+    """Where each layer ends among falling ranks."""
+    i = ends[0] = 0
+    for layer in range(1, len(ends)):
+        while i < len(r) and r[i] >= bounds[layer]:
+            i += 1
+        ends[layer] = i
 
 
-@kernel
+@routine
 def _log_binomial(n: int, k: int) -> float:
     return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1) if n >= k else -np.inf
 
 
-@kernel
+@routine
 def _add_led(row: FloatArray, pool: int, size: int, total: float) -> None:
     """Share `total` among positions as the subsets of the first `pool` are shared by top member."""
     share = total * size / pool
@@ -60,49 +61,56 @@ def _add_led(row: FloatArray, pool: int, size: int, total: float) -> None:
         share *= (pool - i - size) / (pool - i - 1)
 
 
-@kernel
-def count_trials(sizes: IntArray, ends: IntArray, log_unit: FloatArray, trials: FloatArray) -> None:
+@routine
+def count_trials(sizes: IntArray, ends: IntArray, counts: Counts) -> None:
     """The candidate edges in every cell, which depend on the layers' sizes alone."""
-    n_groups = len(trials) // (len(ends) - 1)
+    n_groups = len(counts.trials) // (len(ends) - 1)
     per_group = len(sizes) // n_groups
-    for row in range(len(trials)):
+    for row in range(len(counts.trials)):
         inner, pool = ends[row // n_groups], ends[row // n_groups + 1]
         first = row % n_groups * per_group
         unit = 0.0
         for index in range(first, first + per_group):
             unit = max(unit, _log_binomial(pool, sizes[index]))
-        unit = log_unit[row] = unit if unit > _LOG_WHOLE else 0.0
+        unit = unit if unit > _LOG_WHOLE else 0.0
+        counts.log_unit[row], counts.one[row] = unit, math.exp(-unit)
 
-        counts = trials[row]
-        for i in range(len(counts)):
-            counts[i] = 0.0
+        trials = counts.trials[row]
+        fill(trials, 0.0)
         for index in range(first, first + per_group):
             size = sizes[index]
             if pool > inner and pool >= size:
-                _add_led(counts, pool, size, math.exp(_log_binomial(pool, size) - unit))
+                _add_led(trials, pool, size, math.exp(_log_binomial(pool, size) - unit))
                 if inner >= size:
-                    _add_led(counts, inner, size, -math.exp(_log_binomial(inner, size) - unit))
+                    _add_led(trials, inner, size, -math.exp(_log_binomial(inner, size) - unit))
         for i in range(pool):
-            counts[i] = np.rint(counts[i]) if unit == 0 else max(counts[i], 0.0)
+            trials[i] = np.rint(trials[i]) if unit == 0 else max(trials[i], 0.0)
+
+
+@routine
+def count_hits(order: Order, counts: Counts) -> None:
+    """Hits and misses, from the trials and each edge's cell."""
+    misses, hits, led = counts.misses, counts.hits, counts.led
+    n_groups = np.uint32(len(hits) // len(led))
+    fill(hits, 0.0)
+    for layer in range(len(led)):
+        fill(led[layer], 0.0)
+    for row in range(len(hits)):
+        copy_into(misses[row], counts.trials[row])
+    for edge in range(len(order.row)):
+        home, top = order.row[edge], order.top[edge]
+        misses[home, top] = max(misses[home, top] - counts.one[home], 0.0)
+        led[home // n_groups if home >= n_groups else np.uint32(0), top] += 1.0
+        hits[home] += 1.0
 
 
 @kernel
-def count_hits(cells: IntArray, counts: Counts) -> None:
-    """Hits and misses, from the trials and each edge's cell."""
-    log_unit, trials, misses, led, hits = counts
-    n_groups = len(trials) // len(led)
-    for row in range(len(trials)):
-        for i in range(trials.shape[1]):
-            misses[row, i] = 0.0
-    for edge in range(len(cells)):
-        misses[cells[edge, 0], cells[edge, 1]] += 1.0
-    for layer in range(len(led)):
-        for i in range(led.shape[1]):
-            led[layer, i] = 0.0
-        for row in range(layer * n_groups, (layer + 1) * n_groups):
-            one, total = math.exp(-log_unit[row]), 0
-            for i in range(led.shape[1]):
-                led[layer, i] += misses[row, i]
-                total += int(misses[row, i])
-                misses[row, i] = max(trials[row, i] - one * misses[row, i], 0.0)
-            hits[row] = total
+def recount(state: State) -> None:
+    """Find the layers' ends, every edge's cell and all the counts afresh."""
+    model, edges, values, order, counts = state
+    find_ends(values.r, model.bounds, order.ends)
+    count_trials(model.sizes, order.ends, counts)
+    for edge in range(len(order.row)):
+        order.top[edge], bottom = span(edges, np.uint32(edge), order.position)
+        order.row[edge] = layer_at(order.ends, bottom) * len(values.zeta) + edges.group[edge]
+    count_hits(order, counts)

@@ -1,173 +1,190 @@
 """Moves that change how many nodes each layer holds.
 
-They change the trials, so they use the edge term as  Σ log odds of the edges + Σ trials · log(1 − p),
-whose second sum does not depend on which node is where.
+They change the trials, so they write the edge term as  Σ log odds of the edges + Σ trials ·
+log(1 − p),  whose second sum does not depend on which node is where.
+Between them they leave the tables out of date.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import kernel
-from cigam_bayes.inference.order.counts import count_trials, layer_at, span
-from cigam_bayes.inference.order.density import cost_ratio, fill_log_odds, miss_term, total_of
-from cigam_bayes.inference.order.hamiltonian import copy_into
-from cigam_bayes.inference.order.state import Counts, Edges, Model, Order, Values
+from cigam_bayes.inference.order.compilation import inlined, routine
+from cigam_bayes.inference.order.counts import count_trials, find_ends, layer_at, recount, span
+from cigam_bayes.inference.order.density import cost_ratio, fill_log_odds, miss_term
+from cigam_bayes.inference.order.randomness import Stream, accepts, below, uniform
+from cigam_bayes.inference.order.state import State, Values
+from cigam_bayes.inference.order.vectors import copy_into, total_of
+
+_WARPS = 4
+# A relocation reads every cell and moves one node, so large tables get few.
+_RELOCATION_CELLS, _FEWEST_RELOCATIONS, _MOST_RELOCATIONS = 1_000_000, 2, 20
 
 
-@kernel
-def find_ends(r: FloatArray, bounds: FloatArray, ends: IntArray) -> None:
-    """Where each layer ends among falling ranks."""
-    i = ends[0] = 0
-    for layer in range(1, len(ends)):
-        while i < len(r) and r[i] >= bounds[layer]:
-            i += 1
-        ends[layer] = i
+class Proposal(NamedTuple):
+    """Sorted values on trial."""
+
+    r: FloatArray  # (position,)
+    first_row: IntArray  # (position,) of its layer
+    bottom: IntArray  # (edge,) the position of its lowest member
 
 
-@kernel
-def _edgeless_term(model: Model, values: Values, ends: IntArray, counts: Counts) -> float:
-    """The log density of sorted ranks and no edges. Overwrites `ends` and the trials."""
-    find_ends(values.r, model.bounds, ends)
-    count_trials(model.sizes, ends, counts.log_unit, counts.trials)
-    rank_term = -values.lam[0] * total_of(values.r)
-    return rank_term + miss_term(values, ends, counts.log_unit, counts.trials)
+def proposal_for(state: State) -> Proposal | None:
+    """Room for `cross_breakpoints`; None with one layer, so that the moves are not compiled."""
+    order = state.order
+    if len(state.values.log_c) == 1:
+        return None
+    return Proposal(state.values.r.copy(), np.zeros_like(order.node), np.zeros_like(order.top))
 
 
-@kernel
-def warp_ranks(
-    model: Model,
-    edges: Edges,
-    values: Values,
-    order: Order,
-    counts: Counts,
-    log_odds: FloatArray,
-    n_moves: int,
-    rng: np.random.Generator,
-) -> None:
-    """Slide the ranks near a breakpoint across it, in order. Leaves the tables out of date.
+@routine
+def cross_breakpoints(state: State, proposal: Proposal | None, stream: Stream) -> None:
+    """Warps and relocations, and then new tables."""
+    if proposal is not None:
+        affordable = _RELOCATION_CELLS // (state.counts.led.size * len(state.model.sizes))
+        n_relocations = min(max(affordable, _FEWEST_RELOCATIONS), _MOST_RELOCATIONS)
+        warp_ranks(state, proposal, _WARPS, stream)
+        relocate_nodes(state, proposal, n_relocations, stream)
+        recount(state)
 
-    A map with two linear pieces, fixed at the ends of a window, takes a point to the breakpoint
-    or, as often, the breakpoint to that point.
-    """
-    r, log_c, zeta, lam = values
-    members, offsets, _, _, group = edges
-    _, position, ends, cells = order
-    n, bounds = len(r), model.bounds
-    moved = Values(np.empty(n), log_c, zeta, lam)
-    copy_into(moved.r, r)
-    bottoms, first_row = np.empty(len(cells), np.int64), np.empty(n, np.int64)
-    for edge in range(len(cells)):
-        bottoms[edge] = span(members, offsets[edge], offsets[edge + 1], position)[1]
 
-    current = 0.0
-    for move in range(n_moves + 1):
-        log_jacobian = 0.0
-        if move > 0:
-            layer = 1 + int(rng.random() * (len(log_c) - 1))
-            source = target = bounds[layer]
-            width = min((n / 2) ** (0.1 - rng.random()), 1.0)
-            high = source + width * (bounds[layer - 1] - source)
-            low = source - width * (source - bounds[layer + 1])
-            shift = rng.random() * min(2 / math.sqrt(n * width), 0.9)
-            target += shift * ((high if rng.random() < 0.5 else low) - source)
-            if rng.random() < 0.5:
-                source, target = target, source
-            upper, lower = (high - target) / (high - source), (target - low) / (source - low)
-            n_upper = n_lower = 0
-            for i in range(n):
-                moved.r[i] = r[i]
-                if source <= r[i] < high:
-                    moved.r[i], n_upper = high - (high - r[i]) * upper, n_upper + 1
-                elif low < r[i] < source:
-                    moved.r[i], n_lower = low + (r[i] - low) * lower, n_lower + 1
-            log_jacobian = n_upper * math.log(upper) + n_lower * math.log(lower)
+@routine
+def _edgeless_term(state: State, r: FloatArray) -> float:
+    """The log density of sorted ranks and no edges. Overwrites the layers' ends and the trials."""
+    model, _, (_, log_c, zeta, lam), order, counts = state
+    find_ends(r, model.bounds, order.ends)
+    count_trials(model.sizes, order.ends, counts)
+    misses = miss_term(Values(r, log_c, zeta, lam), order.ends, counts, counts.trials)
+    return misses - lam[0] * total_of(r)
 
-        proposed = _edgeless_term(model, moved, ends, counts)
-        fill_log_odds(moved, ends, log_odds)
-        for i in range(n):
-            first_row[i] = layer_at(ends, i) * len(zeta)
-        for edge in range(len(cells)):
-            proposed += log_odds[first_row[bottoms[edge]] + group[edge], cells[edge, 1]]
-        if move == 0 or rng.random() < math.exp(proposed - current + log_jacobian):
+
+@routine
+def warp_ranks(state: State, proposal: Proposal, n_moves: int, stream: Stream) -> None:
+    """Slide the ranks near a breakpoint across it, in order."""
+    r = state.values.r
+    for edge in range(len(proposal.bottom)):
+        proposal.bottom[edge] = span(state.edges, np.uint32(edge), state.order.position)[1]
+    current = _warped_density(state, proposal, r)
+    for _ in range(n_moves):
+        log_jacobian = _warp(r, state.model.bounds, proposal.r, stream)
+        proposed = _warped_density(state, proposal, proposal.r)
+        if accepts(stream, proposed - current + log_jacobian):
             current = proposed
-            copy_into(r, moved.r)
-    find_ends(r, bounds, ends)
+            copy_into(r, proposal.r)
 
 
-@kernel
-def _edge_log_odds(
-    bounds: FloatArray, log_c: FloatArray, zeta: float, top: float, bottom: float
-) -> float:
-    layer = 0
-    while bottom < bounds[layer + 1]:
-        layer += 1
-    log_p = log_c[layer] * (top - zeta)
-    p = math.exp(log_p)
-    return log_p + p * cost_ratio(p)
+@routine
+def _warp(r: FloatArray, bounds: FloatArray, warped: FloatArray, stream: Stream) -> float:
+    """Apply a random map with two linear pieces, and give its log Jacobian.
+
+    It is fixed at the ends of a window, and takes a point to the breakpoint or, as often, the
+    breakpoint to that point. So a map and its inverse are equally likely.
+    """
+    n, layer = len(r), 1 + below(stream, len(bounds) - 2)
+    source = target = bounds[layer]
+    # Windows run from a few nodes to both layers whole. In a window of m nodes, a shift by more
+    # than about 1 / √m of its width would crowd one side too much to be accepted.
+    width = min((n / 2) ** (0.1 - uniform(stream)), 1.0)
+    shift = uniform(stream) * min(2 / math.sqrt(n * width), 0.9)
+    high = source + width * (bounds[layer - 1] - source)
+    low = source - width * (source - bounds[layer + 1])
+    target += shift * ((high if uniform(stream) < 0.5 else low) - source)
+    if uniform(stream) < 0.5:
+        source, target = target, source
+
+    upper, lower = (high - target) / (high - source), (target - low) / (source - low)
+    n_upper = n_lower = 0
+    for i in range(n):
+        warped[i] = r[i]
+        if source <= r[i] < high:
+            warped[i], n_upper = high - (high - r[i]) * upper, n_upper + 1
+        elif low < r[i] < source:
+            warped[i], n_lower = low + (r[i] - low) * lower, n_lower + 1
+    return n_upper * math.log(upper) + n_lower * math.log(lower)
 
 
-@kernel
-def relocate_nodes(
-    model: Model,
-    edges: Edges,
-    values: Values,
-    order: Order,
-    counts: Counts,
-    n_moves: int,
-    rng: np.random.Generator,
-) -> None:
-    """Offer random nodes a new rank in a neighbouring layer. Leaves the tables out of date.
+@routine
+def _warped_density(state: State, proposal: Proposal, r: FloatArray) -> float:
+    """The log density of the state's ordering with the sorted values `r`."""
+    _, edges, (_, log_c, zeta, lam), order, counts = state
+    total = _edgeless_term(state, r)
+    fill_log_odds(Values(r, log_c, zeta, lam), order.ends, counts)
+    for i in range(len(r)):
+        proposal.first_row[i] = layer_at(order.ends, i) * len(zeta)
+    for edge in range(len(order.top)):
+        row = proposal.first_row[proposal.bottom[edge]] + edges.group[edge]
+        total += counts.log_odds[row, order.top[edge]]
+    return total
+
+
+@routine
+def relocate_nodes(state: State, proposal: Proposal, n_moves: int, stream: Stream) -> None:
+    """Offer random nodes a new rank, drawn uniformly from a neighbouring layer.
 
     A node need not pass through the ranks in between, which may suit it far less than either end.
     """
-    r, log_c, zeta, lam = values
-    members, offsets, incident, starts, group = edges
-    node, position, ends, _ = order
-    n, bounds = len(r), model.bounds
-    moved = Values(np.empty(n), log_c, zeta, lam)
-    current = _edgeless_term(model, values, ends, counts)
-
+    r, bounds = state.values.r, state.model.bounds
+    node, position = state.order.node, state.order.position
+    n, n_layers = len(r), len(bounds) - 1
+    current = _edgeless_term(state, r)
     for _ in range(n_moves):
-        mover = int(rng.random() * n)
+        mover = below(stream, n)
         old = np.int64(position[mover])
-        home = 0
-        while r[old] < bounds[home + 1]:
-            home += 1
-        if len(log_c) == 2:
-            away = 1 - home
-        else:
-            away = home + (1 if rng.random() < 0.5 else -1)
-            if not 0 <= away < len(log_c):
-                continue
+        home = _layer_of(bounds, r[old])
+        away = 1 - home if n_layers == 2 else home + 2 * below(stream, 2) - 1
+        if not 0 <= away < n_layers:
+            continue
         width = bounds[away] - bounds[away + 1]
-        rank = bounds[away + 1] + width * rng.random()
-        change = math.log(width / (bounds[home] - bounds[home + 1]))
+        rank = bounds[away + 1] + width * uniform(stream)
 
-        for index in range(starts[mover], starts[mover + 1]):
-            edge = incident[index]
-            top, bottom = 0.0, 1.0
-            for member in range(offsets[edge], offsets[edge + 1]):
-                if members[member] != mover:
-                    other = r[position[members[member]]]
-                    top, bottom = max(top, other), min(bottom, other)
-            own = zeta[group[edge]]
-            change += _edge_log_odds(bounds, log_c, own, max(top, rank), min(bottom, rank))
-            change -= _edge_log_odds(bounds, log_c, own, max(top, r[old]), min(bottom, r[old]))
-
-        copy_into(moved.r, r)
+        copy_into(proposal.r, r)
         new, direction = old, 1 if rank < r[old] else -1
         while 0 <= new + direction < n and (r[new + direction] - rank) * direction > 0:
-            moved.r[new] = r[new + direction]
+            proposal.r[new] = r[new + direction]
             new += direction
-        moved.r[new] = rank
-        proposed = _edgeless_term(model, moved, ends, counts)
-        if rng.random() < math.exp(change + proposed - current):
+        proposal.r[new] = rank
+        proposed = _edgeless_term(state, proposal.r)
+        change = proposed - current + _log_odds_gained(state, mover, rank)
+        if accepts(stream, change + math.log(width / (bounds[home] - bounds[home + 1]))):
             current = proposed
-            copy_into(r, moved.r)
+            copy_into(r, proposal.r)
             for i in range(old, new, direction):
                 node[i] = node[i + direction]
                 position[node[i]] = i
             node[new], position[mover] = mover, new
-    find_ends(r, bounds, ends)
+
+
+@routine
+def _layer_of(bounds: FloatArray, rank: float) -> int:
+    layer = 0
+    while rank < bounds[layer + 1]:
+        layer += 1
+    return layer
+
+
+@inlined
+def _log_odds(state: State, zeta: float, top: float, bottom: float) -> float:
+    log_p = state.values.log_c[_layer_of(state.model.bounds, bottom)] * (top - zeta)
+    p = math.exp(log_p)
+    return log_p + p * cost_ratio(p)
+
+
+@routine
+def _log_odds_gained(state: State, mover: int, rank: float) -> float:
+    """What a node's edges would gain in log odds, if it took a new rank."""
+    members, offsets, incident, starts, group = state.edges
+    r, position = state.values.r, state.order.position
+    old_rank, gain = r[position[mover]], 0.0
+    for index in range(starts[mover], starts[mover + 1]):
+        edge = incident[index]
+        top, bottom = 0.0, 1.0  # among the others
+        for member in range(offsets[edge], offsets[edge + 1]):
+            if members[member] != mover:
+                other = r[position[members[member]]]
+                top, bottom = max(top, other), min(bottom, other)
+        zeta = state.values.zeta[group[edge]]
+        gain += _log_odds(state, zeta, max(top, rank), min(bottom, rank))
+        gain -= _log_odds(state, zeta, max(top, old_rank), min(bottom, old_rank))
+    return gain

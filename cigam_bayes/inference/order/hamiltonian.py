@@ -1,60 +1,65 @@
 """The global move: Hamiltonian Monte Carlo on the coordinates of `coordinates.py`."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import kernel
-from cigam_bayes.inference.order.coordinates import Frame, decode, encode, gradient, log_jacobian
-from cigam_bayes.inference.order.density import dot, log_density
-from cigam_bayes.inference.order.state import Counts, Model, Values
+from cigam_bayes.arrays import FloatArray
+from cigam_bayes.inference.order.compilation import kernel, routine
+from cigam_bayes.inference.order.coordinates import Frame, decode, encode, frame_for, log_jacobian
+from cigam_bayes.inference.order.density import log_density
+from cigam_bayes.inference.order.gradient import Slopes, gradient, slopes_for
+from cigam_bayes.inference.order.randomness import Stream, accepts, normal
+from cigam_bayes.inference.order.state import State, Values, copy_of
+from cigam_bayes.inference.order.vectors import add_scaled, copy_into, dot
+
+_DIFFERENCE_STEP = 1e-6
 
 
-@kernel
-def copy_into(target: FloatArray, source: FloatArray) -> None:
-    """target[:] = source, which compiles in a fraction of the time."""
-    for i in range(len(source)):
-        target[i] = source[i]
+class Path(NamedTuple):
+    """The moving end of a trajectory."""
+
+    values: Values
+    frame: Frame
+    slopes: Slopes
+    point: FloatArray
+    momentum: FloatArray
 
 
-@kernel
+def path_for(state: State) -> Path:
+    """Room for `trajectory` and `fill_hessian`."""
+    frame = frame_for(state)
+    slopes = slopes_for(state, frame)
+    point, momentum = np.zeros((2, len(slopes.point)))
+    return Path(copy_of(state.values), frame, slopes, point, momentum)
+
+
+@routine
 def trajectory(
-    model: Model,
-    values: Values,
-    ends: IntArray,
-    counts: Counts,
-    frame: Frame,
-    axes: FloatArray,
-    step: float,
-    n_steps: int,
-    rng: np.random.Generator,
+    state: State, path: Path, axes: FloatArray, step: float, n_steps: int, stream: Stream
 ) -> tuple[float, float]:
     """One transition; gives its error in energy, and the log density of the state that it leaves.
 
     The rows of `axes` are directions, each one standard deviation long, that whiten the density.
     """
-    r, log_c, zeta, lam = values
-    moved = Values(np.empty(len(r)), np.empty(len(log_c)), np.empty(len(zeta)), np.empty(1))
-    copy_into(moved.zeta, zeta)
-    size = len(axes)
-    point, slope, momentum = np.empty(size), np.empty(size), np.empty(size)
+    model, _, values, order, counts = state
+    moved, frame, slopes, point, momentum = path
+    ends, size = order.ends, len(axes)
     for axis in range(size):
-        momentum[axis] = rng.standard_normal()
+        momentum[axis] = normal(stream)
 
     encode(model, values, ends, counts, frame, point)
     density = log_density(model, values, ends, counts)
     energy = dot(momentum, momentum, size) / 2 - density
     energy -= log_jacobian(model, values, frame.cuts, point)
     for leap in range(n_steps + 1):
-        gradient(model, moved if leap else values, ends, counts, frame, point, slope)
+        gradient(model, moved if leap else values, ends, counts, frame, point, slopes)
         kick = step if 0 < leap < n_steps else step / 2
         for axis in range(size):
-            momentum[axis] += kick * dot(axes[axis], slope, size)
+            momentum[axis] += kick * dot(axes[axis], slopes.point, size)
         if leap < n_steps:
             for axis in range(size):
-                for index in range(size):
-                    point[index] += step * momentum[axis] * axes[axis, index]
+                add_scaled(point, step * momentum[axis], axes[axis], size)
             decode(model, moved, ends, counts, frame, point)
 
     new_density = log_density(model, moved, ends, counts)
@@ -62,10 +67,27 @@ def trajectory(
     error -= log_jacobian(model, moved, frame.cuts, point)
     if not abs(error) < np.inf:
         return np.inf, density
-    if rng.random() >= math.exp(-error):
+    if not accepts(stream, -error):
         return error, density
-    copy_into(r, moved.r)
-    copy_into(log_c, moved.log_c)
-    copy_into(zeta, moved.zeta)
-    copy_into(lam, moved.lam)
+    copy_into(values.r, moved.r)
+    copy_into(values.log_c, moved.log_c)
+    copy_into(values.zeta, moved.zeta)
+    copy_into(values.lam, moved.lam)
     return error, new_density
+
+
+@kernel
+def fill_hessian(state: State, path: Path, hessian: FloatArray) -> None:
+    """Second derivatives at the state, by forward differences of the gradient."""
+    model, _, values, order, counts = state
+    moved, frame, slopes, point, centre_slope = path
+    encode(model, values, order.ends, counts, frame, point)
+    gradient(model, values, order.ends, counts, frame, point, slopes)
+    copy_into(centre_slope, slopes.point)
+    for index in range(len(point)):
+        point[index] += _DIFFERENCE_STEP
+        decode(model, moved, order.ends, counts, frame, point)
+        gradient(model, moved, order.ends, counts, frame, point, slopes)
+        point[index] -= _DIFFERENCE_STEP
+        for other in range(len(point)):
+            hessian[index, other] = (slopes.point[other] - centre_slope[other]) / _DIFFERENCE_STEP

@@ -4,15 +4,17 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
-from cigam_bayes.inference.order.chain import Chain
-from cigam_bayes.inference.order.state import Edges, Model, Values
+from cigam_bayes.arrays import FloatArray
+from cigam_bayes.inference.order.counts import recount
+from cigam_bayes.inference.order.state import Edges, Model, State, Values, blank_state
 from cigam_bayes.model.rank_law import rank_below
 from cigam_bayes.model.specification import Design
 
+# Data too dense for the model start this far from p = 1.
 _LEAST_RISE, _LEAST_DEPTH = 0.05, 0.1
 
 
-def start_chain(design: Design, model: Model, edges: Edges, rng: np.random.Generator) -> Chain:
+def start_state(design: Design, model: Model, edges: Edges, rng: np.random.Generator) -> State:
     """Nodes in the order of their jittered degrees, under a random λ and c."""
     n, n_layers = design.n_nodes, design.n_layers
     scores = np.log1p(np.diff(edges.starts)) + rng.normal(0, 0.5, n)
@@ -25,13 +27,14 @@ def start_chain(design: Design, model: Model, edges: Edges, rng: np.random.Gener
     else:
         zeta = design.zeta[: 1 if design.pools_sizes else None].astype(float)
     log_c = model.log_c_minimum + shares * lam * np.exp(rng.uniform(-0.7, 0.7))
-    chain = Chain(model, edges, Values(r, log_c, zeta, np.array([lam])), np.argsort(-scores))
+    state = blank_state(model, edges, Values(r, log_c, zeta, np.array([lam])), np.argsort(-scores))
+    recount(state)
 
-    trials = chain.counts.trials.reshape(n_layers, len(zeta), n)
-    log_unit = chain.counts.log_unit.reshape(n_layers, -1)
-    hits = chain.counts.hits.reshape(n_layers, -1).sum(axis=0)
+    trials = state.counts.trials.reshape(n_layers, len(zeta), n)
+    log_unit = state.counts.log_unit.reshape(n_layers, -1)
+    hits = state.counts.hits.reshape(n_layers, -1).sum(axis=0)
 
-    def log_tops() -> np.ndarray:
+    def log_tops() -> FloatArray:
         """The (layer, group) log expected edges, were the top node's p equal to 1."""
         mass = np.einsum("lgi,li->lg", trials, np.exp(log_c[:, None] * (r - r[0])))
         with np.errstate(divide="ignore"):
@@ -40,7 +43,7 @@ def start_chain(design: Design, model: Model, edges: Edges, rng: np.random.Gener
     if design.zeta is None:
         needed = (log_tops() - np.log(hits + 0.5)) / log_c[:, None] + r[0]
         zeta[:] = np.maximum(needed.max(axis=0), 1 + _LEAST_DEPTH / log_c[-1])
-        return chain
+        return state
 
     def surplus(rise: float) -> float:
         log_c[:] = model.log_c_minimum + shares * rise
@@ -51,4 +54,4 @@ def start_chain(design: Design, model: Model, edges: Edges, rng: np.random.Gener
         most *= 2
     if most > _LEAST_RISE:
         surplus(brentq(surplus, most / 2, most, rtol=1e-6))
-    return chain
+    return state

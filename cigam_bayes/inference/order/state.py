@@ -17,7 +17,7 @@ from cigam_bayes.model.specification import Design
 class Edges(NamedTuple):
     """The members of each edge, and the edges of each node."""
 
-    members: IntArray
+    members: IntArray  # rising within each edge
     offsets: IntArray  # edge e is members[offsets[e]:offsets[e + 1]]
     incident: IntArray
     starts: IntArray  # node v is in the edges incident[starts[v]:starts[v + 1]]
@@ -52,29 +52,43 @@ class Order(NamedTuple):
     node: IntArray  # (position,)
     position: IntArray  # (node,)
     ends: IntArray  # (layer + 1,) layer l holds the positions from ends[l] up to ends[l + 1]
-    cells: IntArray  # (edge, 2) row and column
+    row: IntArray  # (edge,)
+    top: IntArray  # (edge,)
 
 
 class Counts(NamedTuple):
     """The tables. Trials and misses pass 1e308, so each row has a unit of its own."""
 
     log_unit: FloatArray  # (row,)
+    one: FloatArray  # (row,) a single candidate, in the row's unit
     trials: FloatArray  # (row, position)
     misses: FloatArray  # (row, position)
     led: FloatArray  # (layer, position) hits, summed over groups
     hits: FloatArray  # (row,) summed over positions
+    log_odds: FloatArray  # (row, position) as `fill_log_odds` last left them
+    spare: FloatArray  # (2, position) room to work
+
+
+class State(NamedTuple):
+    """All that a chain knows. Between moves, the cells and the counts match the rest."""
+
+    model: Model
+    edges: Edges
+    values: Values
+    order: Order
+    counts: Counts
 
 
 def edges_of(graph: Hypergraph, design: Design) -> Edges:
-    """The hypergraph as the kernels read it."""
+    """The hypergraph as the kernels read it. Unsigned indices spare them a test of the sign."""
     edge_of_member = np.repeat(np.arange(graph.n_edges), graph.edge_sizes)
     degrees = np.bincount(graph.members, minlength=graph.n_nodes)
     group = np.searchsorted(design.sizes, graph.edge_sizes) * (not design.pools_sizes)
     return Edges(
         members=graph.members.astype(np.uint32),
-        offsets=graph.offsets.astype(np.int64),
+        offsets=graph.offsets.astype(np.uint32),
         incident=edge_of_member[np.argsort(graph.members, kind="stable")].astype(np.uint32),
-        starts=np.concatenate([[0], np.cumsum(degrees)]).astype(np.int64),
+        starts=np.concatenate([[0], np.cumsum(degrees)]).astype(np.uint32),
         group=group.astype(np.uint32),
     )
 
@@ -92,3 +106,32 @@ def model_of(design: Design) -> Model:
         c_rate=float(prior.c_rate),
         log_c_minimum=float(prior.log_c_minimum),
     )
+
+
+def copy_of(values: Values) -> Values:
+    """The same values in arrays of their own."""
+    return Values(*(part.copy() for part in values))
+
+
+def blank_state(model: Model, edges: Edges, values: Values, node: IntArray) -> State:
+    """The state with `node` at each position. Its cells and counts wait for `recount`."""
+    n, n_layers = len(node), len(values.log_c)
+    n_rows = n_layers * len(values.zeta)
+    order = Order(
+        node=node.astype(np.uint32),
+        position=np.argsort(node).astype(np.uint32),
+        ends=np.zeros(n_layers + 1, np.int64),
+        row=np.zeros_like(edges.group),
+        top=np.zeros_like(edges.group),
+    )
+    counts = Counts(
+        log_unit=np.zeros(n_rows),
+        one=np.zeros(n_rows),
+        trials=np.zeros((n_rows, n)),
+        misses=np.zeros((n_rows, n)),
+        led=np.zeros((n_layers, n)),
+        hits=np.zeros(n_rows),
+        log_odds=np.zeros((n_rows, n)),
+        spare=np.zeros((2, n)),
+    )
+    return State(model, edges, values, order, counts)

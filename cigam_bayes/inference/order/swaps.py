@@ -2,92 +2,165 @@
 
 The trials and the rank term cancel, so a swap reads only the two nodes' edges. Pairs are chosen
 without regard to the state, and a swap undoes itself, so the Metropolis rule needs no correction.
+Swaps need `fill_log_odds` before them, and `count_hits` after.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.inference.order.compilation import kernel
+from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.inference.order.compilation import inlined, routine
 from cigam_bayes.inference.order.counts import layer_at, span
-from cigam_bayes.inference.order.state import Edges, Order
+from cigam_bayes.inference.order.randomness import Stream, below, uniform
+from cigam_bayes.inference.order.state import Edges, State
 
 _TARGET_ACCEPTANCE = 0.3
 # One proposal in ten reaches this many times further than usual.
 _FAR_SHARE, _FAR = 0.1, 8.0
+_NODES_PER_NEIGHBOUR_SWAP = 4
+# Neighbours trade places only if their degrees are within this factor. Otherwise most of the
+# time would go into reading the edges of hubs, for swaps that have no chance.
+_LIKE_DEGREES = 2
 
 
-@kernel
+class Pending(NamedTuple):
+    """The cells to which a proposed swap would move edges."""
+
+    edge: IntArray
+    row: IntArray
+    top: IntArray
+
+
+def pending_for(state: State) -> Pending:
+    """Room for the edges of any two nodes."""
+    return Pending(*np.zeros((3, 2 * int(np.diff(state.edges.starts).max()) + 1), np.uint32))
+
+
+@routine
 def swap_nodes(
-    edges: Edges,
-    order: Order,
-    log_odds: FloatArray,
-    reach: FloatArray,
-    gain: float,
-    n_neighbours: int,
-    rng: np.random.Generator,
+    state: State, pending: Pending, reach: FloatArray, gain: float, stream: Stream
 ) -> None:
     """Propose a swap for every position, with a partner within its `reach`, which `gain` tunes.
 
     Then propose swaps between members of one edge. Of two nodes that share nearly all their edges
     only one need be high, and a swap by position would seldom find the other.
     """
-    members, offsets, incident, starts, group = edges
-    node, position, ends, cells = order
-    n, n_groups = len(node), len(log_odds) // (len(ends) - 1)
-    moved = np.empty((2 * len(cells), 3), np.uint32)  # edge, new row, new column
-
-    for turn in range(n + n_neighbours):
-        far = False
+    n, position = len(reach), state.order.position
+    longer = math.exp(gain * (1 - _TARGET_ACCEPTANCE))
+    shorter = math.exp(-gain * _TARGET_ACCEPTANCE)
+    for turn in range(n + 1 + n // _NODES_PER_NEIGHBOUR_SWAP):
+        tunes = False
         if turn < n:
-            far = rng.random() < _FAR_SHARE
+            far = uniform(stream) < _FAR_SHARE
             width = int(reach[turn] * (_FAR if far else 1.0))
             low, high = max(turn - width, 0), min(turn + width, n - 1)
-            i, j = turn, low + int(rng.random() * (high - low))
+            i, j = turn, low + below(stream, high - low)
             j += j >= i
+            tunes = gain > 0 and not far
         else:
-            one = int(rng.random() * n)
-            degree = starts[one + 1] - starts[one]
-            if degree == 0:
+            one = below(stream, n)
+            other = _like_neighbour(state.edges, one, stream)
+            if other == one:
                 continue
-            shared = incident[starts[one] + int(rng.random() * degree)]
-            size = offsets[shared + 1] - offsets[shared]
-            index = offsets[shared] + int(rng.random() * (size - 1))
-            index += members[index] >= one
-            i, j = np.int64(position[one]), np.int64(position[members[index]])
-        i, j = min(i, j), max(i, j)
-        falling, rising = node[i], node[j]
-        position[falling], position[rising] = j, i
-        crosses = layer_at(ends, i) != layer_at(ends, j)
+            i, j = np.int64(position[one]), np.int64(position[other])
+        least_change = math.log(1 - uniform(stream))
+        accepted = try_swap(state, pending, min(i, j), max(i, j), least_change)
+        if tunes:
+            reach[turn] = min(max(reach[turn] * (longer if accepted else shorter), 1.0), n)
 
-        # Within a layer, the rising node can only take the lead of an edge, and the falling node
-        # only lose it. An edge that holds both keeps its cell.
-        change, n_moved = 0.0, 0
-        for mover in (rising, falling):
-            for index in range(starts[mover], starts[mover + 1]):
-                edge = incident[np.uint64(index)]
-                row, top = cells[edge, 0], cells[edge, 1]
-                new_row, new_top = row, np.uint32(i)
-                if crosses or (mover == falling and top == i):
-                    first, last = span(members, offsets[edge], offsets[edge + 1], position)
-                    new_top = np.uint32(first)
-                    if crosses:
-                        new_row = np.uint32(layer_at(ends, last) * n_groups + group[edge])
-                elif top <= i:
-                    continue
-                change += log_odds[new_row, new_top] - log_odds[row, top]
-                moved[n_moved, 0], moved[n_moved, 1], moved[n_moved, 2] = edge, new_row, new_top
-                n_moved += 1
 
-        accepted = change >= 0 or rng.random() < math.exp(change)
-        if accepted:
-            node[i], node[j] = rising, falling
-            for index in range(n_moved):
-                cells[moved[index, 0], 0] = moved[index, 1]
-                cells[moved[index, 0], 1] = moved[index, 2]
-        else:
-            position[falling], position[rising] = i, j
-        if gain > 0 and turn < n and not far:
-            tuned = reach[turn] * math.exp(gain * (accepted - _TARGET_ACCEPTANCE))
-            reach[turn] = min(max(tuned, 1.0), n)
+@inlined
+def _like_neighbour(edges: Edges, node: int, stream: Stream) -> int:
+    """A random member of one of the node's edges if its degree is similar, or else the node."""
+    members, offsets, incident, starts, _ = edges
+    degree = np.int64(starts[node + 1] - starts[node])
+    if degree == 0:
+        return node
+    edge = incident[starts[node] + below(stream, degree)]
+    index = offsets[edge] + below(stream, np.int64(offsets[edge + 1] - offsets[edge]) - 1)
+    other = np.int64(members[index + (members[index] >= node)])
+    other_degree = np.int64(starts[other + 1] - starts[other])
+    return other if max(degree, other_degree) <= _LIKE_DEGREES * min(degree, other_degree) else node
+
+
+@inlined
+def try_swap(state: State, pending: Pending, i: int, j: int, least_change: float) -> bool:
+    """Swap positions i < j, if that changes the log density by `least_change` or more."""
+    node, position, ends, _, _ = state.order
+    falling, rising = node[i], node[j]
+    position[falling], position[rising] = j, i
+    if j < ends[layer_at(ends, i) + 1]:
+        accepted = _try_within_layer(state, pending, np.uint32(i), rising, falling, least_change)
+    else:
+        accepted = _try_across_layers(state, pending, rising, falling, least_change)
+    if accepted:
+        node[i], node[j] = rising, falling
+    else:
+        position[falling], position[rising] = i, j
+    return accepted
+
+
+@inlined
+def _try_within_layer(
+    state: State, pending: Pending, i: int, rising: int, falling: int, least_change: float
+) -> bool:
+    """No edge changes its row. The rising node can only take leads, and the other only lose them.
+
+    The loops over a node's edges have no branch, since a processor could not predict one.
+    """
+    edges, log_odds = state.edges, state.counts.log_odds
+    _, position, _, row, top = state.order
+    incident, starts, one = edges.incident, edges.starts, np.uint32(1)
+
+    change = 0.0
+    for index in range(starts[rising], starts[rising + one]):
+        edge = incident[index]
+        change += log_odds[row[edge], min(top[edge], i)] - log_odds[row[edge], top[edge]]
+
+    n_led = np.uint64(0)
+    for index in range(starts[falling], starts[falling + one]):
+        edge = pending.edge[n_led] = incident[index]
+        n_led += np.uint64(top[edge] == i)
+    for index in range(n_led):
+        edge = pending.edge[index]
+        pending.top[index] = span(edges, edge, position)[0]
+        change += log_odds[row[edge], pending.top[index]] - log_odds[row[edge], i]
+        if change < least_change:
+            break
+    if not change >= least_change:
+        return False
+
+    for index in range(starts[rising], starts[rising + one]):
+        top[incident[index]] = min(top[incident[index]], i)
+    for index in range(n_led):
+        top[pending.edge[index]] = pending.top[index]
+    return True
+
+
+@inlined
+def _try_across_layers(
+    state: State, pending: Pending, rising: int, falling: int, least_change: float
+) -> bool:
+    """Any edge of either node may move. One that holds both is met twice, but keeps its cell."""
+    edges, log_odds, n_groups = state.edges, state.counts.log_odds, len(state.values.zeta)
+    _, position, ends, row, top = state.order
+
+    change, n_moved = 0.0, 0
+    for mover in (rising, falling):
+        for index in range(edges.starts[mover], edges.starts[mover + 1]):
+            edge = edges.incident[index]
+            new_top, bottom = span(edges, edge, position)
+            new_row = layer_at(ends, bottom) * n_groups + edges.group[edge]
+            change += log_odds[new_row, new_top] - log_odds[row[edge], top[edge]]
+            pending.edge[n_moved] = edge
+            pending.row[n_moved], pending.top[n_moved] = new_row, new_top
+            n_moved += 1
+    if not change >= least_change:
+        return False
+
+    for index in range(n_moved):
+        edge = pending.edge[index]
+        row[edge], top[edge] = pending.row[index], pending.top[index]
+    return True
