@@ -7,9 +7,22 @@ of any quantity is equally likely to take each place among independent posterior
 import numpy as np
 from scipy import stats
 
+from cigam_bayes.model.prior_draws import draw_parameters
+from cigam_bayes.model.simulation import draw_hypergraph
+
 # For all the tests of one call together.
 FALSE_ALARM_RATE = 0.005
 _BINS = 10
+
+
+def draw_truth_and_network(design, rng):
+    """Parameters from the prior, and a network of theirs with at least one edge."""
+    # Leaving out networks by their edges alone keeps every posterior as it is.
+    while True:
+        truth = draw_parameters(design, rng)
+        graph = draw_hypergraph(truth.ladder(design), range(design.n_nodes), rng)
+        if graph.n_edges:
+            return truth, graph
 
 
 def place_among(truth, draws, rng):
