@@ -70,7 +70,7 @@ def by_name(networks: Any) -> dict[Hashable, Any]:
         pairs = list(networks.items())
     else:
         listed = isinstance(networks, Iterable) and not isinstance(networks, str)
-        paths = list(networks) if listed else [None]
+        paths: list[Any] = list(networks) if listed else [None]
         if not all(isinstance(path, str | os.PathLike) for path in paths):
             raise InputError("Give the networks as a mapping by name, or as a list of files.")
         pairs = [(Path(Path(path).name.removesuffix(".gz")).stem, path) for path in paths]
@@ -98,8 +98,8 @@ def run_batch(
     **lengths: Any,
 ) -> pd.DataFrame:
     """Files are read and written here, so the workers need no shared folder."""
-    for name in lengths:
-        check_choice("An option", name, [field.name for field in fields(Settings)])
+    for option in lengths:
+        check_choice("An option", option, [field.name for field in fields(Settings)])
     check_choice("sampler", sampler, SAMPLERS)
     check_choice("engine", engine, ENGINES)
     settings = Settings(settle_seed(seed), **lengths)

@@ -192,7 +192,7 @@ class CIGAM(Specification):
     def expected_degrees(
         self, n: int | None = None, c: Any = None, lam: float | None = None, **given: Any
     ) -> pd.Series:
-        """The mean degree under `simulate`: by label if `ranks` are given, and otherwise by rank."""
+        """The mean degree under `simulate`: by label if `ranks` are given, else by rank."""
         return expectations.expected_degrees(self, n, c=c, lam=lam, **given)
 
     def prior_predictive_check(self, g: Any, ranks: Any = None, **options: Any) -> PredictiveCheck:

@@ -74,6 +74,13 @@ def test_fit_says_when_there_is_no_core(cigam):
     assert code == 0 and "found no core" in err
 
 
+def test_the_encoding_holds_for_the_ranks_too(cigam, tmp_path):
+    (tmp_path / "g.csv").write_text("Иван;Олег\nИван;Анна\nИван;Юрий\n", "cp1251")
+    (tmp_path / "r.csv").write_text("Иван;0,9\nОлег;0,2\nАнна;0,1\nЮрий;0\n", "cp1251")
+    code, out, _ = cigam("optimize g.csv --ranks r.csv --encoding cp1251 --method map")
+    assert code == 0 and "Иван" in out
+
+
 def test_model_options_reach_the_fit(cigam):
     cigam(
         f"fit edges.csv --out o {SHORT} --ranks scores.csv --scale-ranks --breakpoints 0.5,1 "

@@ -45,8 +45,8 @@ def compare(
     if out is not None:
         outputs.check_outputs(out, _COMPARISON_FILES, file, scores, *ranking.values())
     graph = inputs.describe(inputs.network(file, **source), file)
-    given = inputs.ranks_from(graph, ranking, in_folds=True)
-    own = None if scores is None else cb.read_features(scores)
+    given = inputs.ranks_from(graph, ranking, source, in_folds=True)
+    own = None if scores is None else cb.read_features(scores, **inputs.spelling(source))
     with inputs.cluster(scheduler) as client:
         table = cb.compare(graph, **given, **run, scores=own, executor=client)
     click.echo(table)
@@ -72,7 +72,7 @@ def check(
 ) -> None:
     """Ask whether the network has a core at all."""
     graph = inputs.describe(inputs.network(file, **source), file)
-    given = inputs.ranks_from(graph, ranking, in_folds=True)
+    given = inputs.ranks_from(graph, ranking, source, in_folds=True)
     with inputs.cluster(scheduler) as client:
         click.echo(cb.check_core(graph, **given, **run, executor=client))
 

@@ -45,7 +45,7 @@ def fit(
     cigam = inputs.model_from(model)
     outputs.check_outputs(out, outputs.FIT_FILES, file, *ranking.values())
     graph = inputs.describe(inputs.network(file, **source), file)
-    given = inputs.ranks_from(graph, ranking)
+    given = inputs.ranks_from(graph, ranking, source)
     with inputs.cluster(scheduler) as client:
         result = cigam.sample(graph, **given, **sampling, executor=client)
     outputs.deliver_fit(result, out)
@@ -74,7 +74,7 @@ def optimize(
     if out is not None:
         outputs.check_outputs(out, names, file, *ranking.values())
     graph = inputs.describe(inputs.network(file, **source), file)
-    estimate = cigam.optimize(graph, **inputs.ranks_from(graph, ranking), method=method)
+    estimate = cigam.optimize(graph, **inputs.ranks_from(graph, ranking, source), method=method)
     ranks = estimate.ranks.sort_values(ascending=False, kind="stable").to_frame()
     if out is not None:
         tables = map(outputs.table, (estimate.summary(), ranks))
@@ -108,7 +108,7 @@ def batch(
 
     def prepare(_: object, file: Path) -> tuple[cb.Hypergraph, Any]:
         graph = inputs.describe(inputs.network(file, **source), file)
-        return graph, inputs.ranks_from(graph, ranking).get("ranks")
+        return graph, inputs.ranks_from(graph, ranking, source).get("ranks")
 
     cigam = inputs.model_from(model)
     outputs.check_outputs(out, ("batch.csv",), *files, *ranking.values())

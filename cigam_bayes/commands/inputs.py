@@ -60,7 +60,14 @@ def model_from(options: Options) -> cb.CIGAM:
     return cb.CIGAM(**rest, priors=cb.Priors(**priors))
 
 
-def ranks_from(graph: cb.Hypergraph, options: Options, in_folds: bool = False) -> Options:
+def spelling(source: dict[str, Options]) -> Options:
+    """The reading options that hold for files of ranks, features and scores too."""
+    return {key: source["reading"].get(key) for key in ("encoding", "decimal")}
+
+
+def ranks_from(
+    graph: cb.Hypergraph, options: Options, source: dict[str, Options], in_folds: bool = False
+) -> Options:
     """The `ranks`, `features` and `impute` that the options ask for.
 
     `in_folds` leaves degrees and centralities by name, for each fold to compute without its
@@ -81,20 +88,21 @@ def ranks_from(graph: cb.Hypergraph, options: Options, in_folds: bool = False) -
             column=options.get("rank_column"),
             scale=options.get("scale_ranks", False),
             reverse=options.get("reverse_ranks", False),
+            **spelling(source),
         )
     if "features" in options:
-        source, columns = options["features"], options.get("feature_columns")
-        by_name = in_folds and source == "structural"
+        name, columns = options["features"], options.get("feature_columns")
+        by_name = in_folds and name == "structural"
         if by_name and columns:
             raise InputError("Structural features are compared all together. Drop the columns.")
-        given["features"] = source if by_name else _features(graph, source, columns)
+        given["features"] = name if by_name else _features(graph, name, columns, spelling(source))
         given["impute"] = options.get("impute", False)
     return given
 
 
-def _features(graph: cb.Hypergraph, source: str, columns: list[str] | None) -> Any:
+def _features(graph: cb.Hypergraph, source: str, columns: list[str] | None, text: Options) -> Any:
     if Path(source).is_file() or source not in ("structural", "attributes"):
-        return cb.read_features(source, columns=columns)
+        return cb.read_features(source, columns=columns, **text)
     if source == "structural":
         return cb.structural_features(graph, columns, log=True)
     table = graph.node_attributes

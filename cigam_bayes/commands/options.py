@@ -68,7 +68,8 @@ class Prior(click.ParamType):
 
 def option(flag: str, help: str, **settings: Any) -> click.Option:
     """An option that is None unless given, so that the library's default holds."""
-    return click.Option([flag], help=help, **{"default": None} | settings)
+    settings.setdefault("default", None)
+    return click.Option([flag], help=help, **settings)
 
 
 def group(name: str, *options: click.Option) -> Callable[[Command], Command]:
@@ -92,7 +93,6 @@ NAMES, NUMBERS, COUNTS = Listed(str, "a,b"), Listed(float, "0.5,1"), Listed(int,
 PATH = click.Path(path_type=Path, readable=False)
 
 SEED = option("--seed", "Repeats a run. Without it, the one chosen is recorded.", type=int)
-ENCODING = option("--encoding", "The text's encoding, such as cp1251.", metavar="NAME")
 BREAKPOINTS = option("--breakpoints", "One for each layer, rising to 1.", type=NUMBERS)
 ZETA = option(
     "--zeta",
@@ -129,12 +129,12 @@ reading_options = group(
     option("--delimiter", "Between cells: a character, `tab` or `space`.", metavar="TEXT"),
     option("--separator", "Between the names within one cell.", metavar="TEXT"),
     option("--decimal", "The decimal mark.", type=click.Choice([".", ","])),
-    ENCODING,
+    option("--encoding", "That of every text file given, such as cp1251.", metavar="NAME"),
     option("--sheet", "The sheet of a workbook.", metavar="NAME"),
     option("--weight", "The column or attribute that holds weights.", metavar="NAME"),
     option("--no-weight", "Take no column for weights.", is_flag=True),
     option("--min-weight", "Drop edges that weigh less.", type=float),
-    option("--transpose/--no-transpose", "Whether an incidence matrix has a row for each edge."),
+    option("--transpose/--no-transpose", "Swap nodes and edges in two-mode data."),
     option("--nodes", "A list of nodes that count even when in no edge.", metavar="FILE"),
 )
 cleanup_options = group(

@@ -111,10 +111,12 @@ def _check_rows(graph: Hypergraph, frame: pd.DataFrame, rows: np.ndarray, impute
 
 
 def _check_columns(values: FloatArray, names: Sequence[Hashable]) -> None:
-    if empty := [names[i] for i in np.flatnonzero(np.isnan(values).all(axis=0))]:
+    if empty := [names[i] for i in np.flatnonzero(np.isnan(values).all(axis=0)).tolist()]:
         raise InputError(f"The feature {name_some(empty)} has no value for any node. Drop it.")
     low, high = np.nanmin(values, axis=0), np.nanmax(values, axis=0)
-    if constant := [names[i] for i in np.flatnonzero(high - low <= _CONSTANT * np.abs(high))]:
+    if constant := [
+        names[i] for i in np.flatnonzero(high - low <= _CONSTANT * np.abs(high)).tolist()
+    ]:
         raise InputError(
             f"The feature {name_some(constant)} is constant over the network's nodes, so it "
             "cannot rank them. Drop it: an intercept is always fitted."
@@ -143,7 +145,7 @@ def _numbers(frame: pd.DataFrame) -> FloatArray:
 
 def _missing_values(values: FloatArray, labels: pd.Index, names: Sequence[Hashable]) -> InputError:
     missing = np.isnan(values)
-    columns = [names[i] for i in np.flatnonzero(missing.any(axis=0))]
+    columns = [names[i] for i in np.flatnonzero(missing.any(axis=0)).tolist()]
     return InputError(
         f"The features have missing values in row {name_some(labels[missing.any(axis=1)])} "
         f"(column {name_some(columns)}). Fill them in, or pass impute=True (--impute) to "

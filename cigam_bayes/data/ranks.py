@@ -80,6 +80,7 @@ def resolve_ranks(
     scale: bool = False,
     reverse: bool = False,
     encoding: str | None = None,
+    decimal: str | None = None,
 ) -> pd.Series:
     """The ranks of a network's nodes, from a file, a node attribute, or "degree".
 
@@ -98,7 +99,7 @@ def resolve_ranks(
                 f"{source} does not exist as a file of ranks, and is not a node attribute. Give a "
                 f"file, or one of {name_some([*attributes, 'degree'], 20)}."
             )
-    request = Request(place_of(source), encoding=encoding)
+    request = Request(place_of(source), encoding=encoding, decimal=decimal)
     return _from_file(source, request, column, None, scale, reverse, graph)
 
 

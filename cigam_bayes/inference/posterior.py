@@ -31,7 +31,7 @@ def sample_posterior(
     kind = "known" if r is not None else "latent" if features is None else "features"
     sampler = choose_sampler(sampler, graph, design, kind)
     check_choice("engine", engine, ENGINES)
-    run = {"progress": progress, "executor": None if executor is None else as_executor(executor)}
+    pool = None if executor is None else as_executor(executor)
     cautions = _improper_posterior(design) if kind == "latent" else []
     for caution in cautions:
         warnings.warn(caution, DiagnosticWarning, stacklevel=3)
@@ -39,7 +39,7 @@ def sample_posterior(
     if sampler == "order":
         from cigam_bayes.inference.order.driver import sample_order  # loads Numba
 
-        draws = sample_order(graph, design, settings, **run)
+        draws = sample_order(graph, design, settings, progress=progress, executor=pool)
     else:
         if r is not None:
             problem = nuts.known_problem(graph, design, r)
@@ -47,7 +47,7 @@ def sample_posterior(
             problem = nuts.feature_problem(graph, design, features)
         else:
             problem = nuts.latent_problem(graph, design)
-        draws = nuts.sample_nuts(problem, settings, engine=engine, **run)
+        draws = nuts.sample_nuts(problem, settings, engine=engine, progress=progress, executor=pool)
     return replace(draws, messages=(*cautions, *draws.messages))
 
 

@@ -168,7 +168,8 @@ def check_trajectories(
     found = f"{depth_hits:,} draws reached the limit of {settings.max_treedepth}"
     if depth_hits > TREE_DEPTH_SHARE * total:
         problem = f"{depth_hits:,} of {total:,} trajectories were cut short at the tree depth."
-        advice = f"Allow longer trajectories: sample(..., max_treedepth={settings.max_treedepth + 2})."
+        deeper = settings.max_treedepth + 2
+        advice = f"Allow longer trajectories: sample(..., max_treedepth={deeper})."
         yield Check("Tree depth", found, problem, advice)
     elif "reached_max_treedepth" in fit._draws.stats:
         yield Check("Tree depth", found)

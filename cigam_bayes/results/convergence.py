@@ -68,7 +68,7 @@ def energy_fraction(energy: FloatArray) -> FloatArray:
         return np.square(np.diff(energy)).mean(axis=1) / energy.var(axis=1, ddof=1)
 
 
-def sorted_quantile(rising: FloatArray, prob: float) -> FloatArray:
+def sorted_quantile(rising: np.ndarray, prob: float) -> FloatArray:
     """A linearly interpolated quantile along the last axis, which is already sorted."""
     below, fraction = divmod(prob * (rising.shape[-1] - 1), 1)
     lower = rising[..., int(below)]

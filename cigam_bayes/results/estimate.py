@@ -151,6 +151,7 @@ class Estimate:
             )
         table = as_feature_table(features)
         values = self._features.standardize(table, impute=impute)
+        assert self._optimum.weights is not None and self.intercept is not None
         ranks = expit(values @ self._optimum.weights + self.intercept)
         return pd.Series(ranks, index=table.index, name="rank")
 

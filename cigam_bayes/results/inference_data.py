@@ -17,12 +17,14 @@ from cigam_bayes.results.parameters import AXES, axis_labels, derived_variables,
 if TYPE_CHECKING:
     from cigam_bayes.results.fit import Fit
 
+_Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]  # each with its axes
+
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
 def inference_data(fit: Fit) -> Any:
     """An `InferenceData` under ArviZ 0.x, a `DataTree` under 1.x."""
-    groups = data_sets(fit)
+    groups: dict[str, Any] = data_sets(fit)
     posterior = groups["posterior"]
     if "rank_draw" in posterior.dims:
         # ArviZ wants one draw axis, so every variable is also offered at the ranks' draws.
@@ -48,13 +50,13 @@ def data_sets(fit: Fit) -> dict[str, xr.Dataset]:
         "node": coordinate(fit.graph.nodes),
     }
 
-    def data_set(variables: dict[str, tuple[tuple[str, ...], np.ndarray]]) -> xr.Dataset:
+    def data_set(variables: _Variables) -> xr.Dataset:
         used = {axis: coords[axis] for axes, _ in variables.values() for axis in axes}
         attrs = {"inference_library": "cigam_bayes", **provenance(fit)}
         protected = {name: (axes, _read_only(values)) for name, (axes, values) in variables.items()}
         return xr.Dataset(protected, used, attrs)
 
-    posterior = {
+    posterior: _Variables = {
         name: (("chain", "draw", AXES[name]) if name in AXES else ("chain", "draw"), values)
         for name, values in (derived_variables(draws.log_c) | sampled_variables(fit)).items()
     }

@@ -171,11 +171,11 @@ def _read_draws(
     if not known_ranks:
         n_kept = len(range(0, settings.draws, run["rank_thinning"]))
         shapes["r"] = settings.chains, n_kept, design.n_nodes
-    parts = run | {name: _array(tree["posterior"], name, *axes) for name, axes in shapes.items()}
-    parts["messages"] = tuple(run["messages"])
+    parts: dict[str, Any] = run | {"messages": tuple(run["messages"])}
+    parts |= {name: _array(tree["posterior"], name, *axes) for name, axes in shapes.items()}
     if "sample_stats" in tree:
         stats = tree["sample_stats"]
-        parts["stats"] = {name: _array(stats, name, *shape) for name in stats.data_vars}
+        parts["stats"] = {name: _array(stats, str(name), *shape) for name in stats.data_vars}
     return Draws(**parts)
 
 

@@ -32,6 +32,9 @@ _ROUTINE = re.compile(
     r"^(\w+ = .*|sample|adapt|hmc|nuts|data|random|output|Adjust your expectations.*)$"
     r"|seconds \((Warm-up|Sampling)\)|^Gradient evaluation took|^1000 transitions using"
 )
+# CmdStan wraps the reason for a rejected proposal in three lines that are always the same.
+_REJECTION = "Informational Message: The current Metropolis proposal is about to be rejected"
+_REJECTION_ADVICE = ("If this warning occurs sporadically", "but if this warning occurs often")
 
 
 @dataclass
@@ -43,14 +46,19 @@ class Console:
     messages: list[str] = field(default_factory=list)
 
     def read(self, lines: Iterable[str]) -> None:
+        phase, preface = "in warm-up, as is usual", ""
         for raw in lines:
             line = _CHAIN_PREFIX.sub("", raw).strip()
             if found := _ITERATION.match(line):
                 self.iterations = int(found[1])
+                phase = "while sampling" if "(Sampling)" in line else phase
+            elif line.startswith(_REJECTION):
+                preface = f"A proposal was rejected {phase}. "
             elif found := _TOTAL_TIME.search(line):
                 self.seconds = float(found[1])
-            elif line and not _ROUTINE.search(line):
-                self.messages.append(line)
+            elif line and not _ROUTINE.search(line) and not line.startswith(_REJECTION_ADVICE):
+                self.messages.append(preface + line)
+                preface = ""
 
 
 def run_in_process(

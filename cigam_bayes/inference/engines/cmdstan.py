@@ -51,6 +51,8 @@ class CmdStan:
     def sample(self, built: Path, job: ChainJob) -> dict[str, FloatArray]:
         import cmdstanpy
 
+        # Its log only repeats the console, with a time of day that would make equal fits differ.
+        cmdstanpy.disable_logging()
         adapts = job.warmup > 0
         fit = cmdstanpy.CmdStanModel(exe_file=built).sample(
             data=job.data,

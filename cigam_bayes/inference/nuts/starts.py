@@ -89,7 +89,7 @@ class FromMode:
         # Where the data say little, a standard error is no guide to how far one may go.
         shift /= max(1, np.abs(shift[:n_layers] / (1 + mode.log_c)).max())
         start = {"c0": _c0(mode.log_c + shift[:n_layers], self.design)}
-        if mode.weights is not None:
+        if mode.weights is not None and mode.intercept is not None:
             moved = np.append(mode.weights, mode.intercept) + shift[n_layers + n_learned :]
             depth_z = rng.normal(0, 1, n_learned)
             return start | {"depth_z": depth_z, "weights": moved[:-1], "intercept": moved[-1]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -134,7 +135,7 @@ def _is_squeezed(optimum: Optimum, design: Design) -> bool:
 
 
 def _undetermined(optimum: Optimum, design: Design) -> BoolArray:
-    values = [optimum.log_c, optimum.depth if design.learns_zeta else []]
+    values: list[Any] = [optimum.log_c, optimum.depth if design.learns_zeta else []]
     if optimum.weights is not None:
         values.append(np.zeros(len(optimum.weights) + 1))
     limits = np.maximum(_FLAT, 2 * np.concatenate(values))

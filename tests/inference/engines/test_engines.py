@@ -61,6 +61,21 @@ def test_the_console_keeps_all_but_routine_lines():
     assert console == Console(120, 1.5, ["Exception: log1m_exp went wrong"])
 
 
+def test_a_rejected_proposal_keeps_its_reason_and_says_when():
+    rejection = [
+        "Informational Message: The current Metropolis proposal is about to be rejected because",
+        "Exception: x is nan",
+        "If this warning occurs sporadically, such as for",
+        "but if this warning occurs often then",
+    ]
+    console = Console()
+    console.read([*rejection, "Iteration: 1001 / 2000 [ 50%]  (Sampling)", *rejection])
+    assert console.messages == [
+        "A proposal was rejected in warm-up, as is usual. Exception: x is nan",
+        "A proposal was rejected while sampling. Exception: x is nan",
+    ]
+
+
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_stops_every_chain_and_leaves_no_files(engine, tmp_path):
     script = (
