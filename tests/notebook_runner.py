@@ -12,6 +12,7 @@ FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
 # A warning starts with the file that raised it, which is a path on the machine that ran it.
 _WARNING_PLACE = re.compile(r"^\S+\.py:\d+: (?=\w+Warning)", re.MULTILINE)
+_DATA = Path(os.environ.get("CIGAM_DATA", "../../shared/data"))  # as the notebooks find it
 
 
 def run(path, draws=None):
@@ -29,7 +30,7 @@ def run(path, draws=None):
     ).execute(env={name: value for name, value in os.environ.items() if name != "MPLBACKEND"})
     for output in outputs_of(notebook):
         if "text" in output:
-            output.text = _WARNING_PLACE.sub("", output.text)
+            output.text = _WARNING_PLACE.sub("", output.text).replace(f"{_DATA}/", "")
     return notebook
 
 
