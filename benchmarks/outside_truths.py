@@ -22,7 +22,6 @@ N_PLANTED = 3
 PLANTED = {
     "planted graph": (cb.CIGAM(), 200, [10]),
     "planted graph, two layers": (cb.CIGAM([0.5, 1]), 200, [3, 10]),
-    "planted size 3": (cb.CIGAM(sizes=[3]), 100, [60]),
 }
 
 
