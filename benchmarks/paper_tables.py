@@ -21,7 +21,11 @@ from cigam_bayes.model.heldout import Fold, split_folds
 DATA_SETS = ("threads-ask-ubuntu", "threads-math-sx")
 THRESHOLD, TWO_CORE = "degree ≥ 4, LCC", "LCC, 2-core"
 # The paper's α_c = 100 as each of the two penalties that it describes, with its prior on λ.
-PENALTIES = {"none": cb.Flat(), "c^−100": cb.Pareto(1, 99), "e^(−100 c0)": cb.Exponential(100)}
+PENALTIES: dict[str, Any] = {
+    "none": cb.Flat(),
+    "c^−100": cb.Pareto(1, 99),
+    "e^(−100 c0)": cb.Exponential(100),
+}
 
 Row = dict[str, object]
 

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -26,8 +26,8 @@ from cigam_bayes.results.fit import Fit
 from cigam_bayes.results.parameters import JointDraws
 
 # Values by label, or the name of what to compute from the edges that a fit may see.
-RankSource = pd.Series | str
-FeatureSource = pd.DataFrame | str
+RankSource: TypeAlias = pd.Series | str
+FeatureSource: TypeAlias = pd.DataFrame | str
 
 _SCORING_DRAWS, _LINK_DRAWS = 400, 40
 _LIKELIHOOD_DRAWS, _LIKELIHOOD_BATCHES = 200, 20

@@ -63,7 +63,7 @@ def check_core(
 
     fits = {name: _outcomes(record) for name, record in records.items()}
     cigam, degrees = records["cigam"].gains, records["degrees"].gains
-    gains = {
+    gains: dict[str, list[FloatArray]] = {
         OVER_UNIFORM: cigam,
         OVER_DEGREES: [ours - theirs for ours, theirs in zip(cigam, degrees, strict=True)],
         DEGREES_OVER_UNIFORM: degrees,

@@ -81,7 +81,7 @@ def fit_free_scores(objective: Objective, max_iterations: int) -> Optimum:
     degrees, group, counts = np.unique(objective.degrees, return_inverse=True, return_counts=True)
 
     def score(values: FloatArray) -> Scored:
-        return values[group], lambda gradient: np.bincount(group, gradient)
+        return values[group], lambda gradient: np.bincount(group, gradient).astype(float)
 
     start = np.log(degrees + 0.5)
     shift, levels = objective.start(start[group])

@@ -15,7 +15,7 @@ _SMALLEST_SHARE = 1e-280
 
 def log_subset_sums(log_weights: FloatArray, sizes: IntArray) -> FloatArray:
     """log Σ Π weights over the subsets of each size."""
-    row = np.zeros(len(log_weights) + 1)
+    row: FloatArray = np.zeros(len(log_weights) + 1)
     totals = [0.0]
     for _ in range(sizes.max()):
         row = _next_row(log_weights, row)
@@ -25,7 +25,7 @@ def log_subset_sums(log_weights: FloatArray, sizes: IntArray) -> FloatArray:
 
 def suffix_table(log_weights: FloatArray, largest: int) -> list[FloatArray]:
     """table[r][i] is the log of the sum over the r-subsets of nodes i, i + 1, …, for i ≤ n."""
-    table = [np.zeros(len(log_weights) + 1)]
+    table: list[FloatArray] = [np.zeros(len(log_weights) + 1)]
     for _ in range(largest):
         table.append(_next_row(log_weights, table[-1]))
     return table

@@ -160,4 +160,4 @@ def _cell(value: Any, form: str) -> str:
         return str(value)
     if pd.isna(value):
         return "–"
-    return f"{value:.3g}" if abs(value) >= 1e10 else form.format(value)
+    return f"{value:.3g}" if abs(float(value)) >= 1e10 else form.format(value)
