@@ -41,7 +41,7 @@ def problem(case: str) -> tuple[Any, cb.CIGAM]:
     return papers.simulate(100, c=[1.5, 2.5], lam=2.5, seed=0)[0], model
 
 
-def measure(case: str, settings: dict[str, int]) -> dict[str, object]:
+def measure(case: str, settings: dict[str, Any]) -> dict[str, object]:
     """One fit. Its times cover sampling and diagnostics, but not reading or compiling."""
     warnings.simplefilter("ignore")  # the verdict is in the table
     graph, model = problem(case)

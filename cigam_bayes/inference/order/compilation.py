@@ -18,6 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # No reference counts (`_nrt`): they cost more than the inner loops do. So kernels cannot allocate,
 # and each move brings its own room to work.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_njit: Any = numba.njit  # its annotations leave out some of these options
 
 
 @cache
@@ -39,9 +40,9 @@ def kernel(function: Function) -> Function:
     # Numba reads this setting as it decorates. Where the folder is not writable it tries others.
     usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)  # type: ignore[call-overload]
+        return _njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder at all is writable
-        return numba.njit(**_OPTIONS)(function)  # type: ignore[call-overload]
+        return _njit(**_OPTIONS)(function)
     finally:
         config.CACHE_DIR = usual
 
@@ -51,8 +52,7 @@ def routine(function: Function, **options: bool) -> Function:
 
     To call one from Python, as the tests do, use `kernel(its.py_func)`.
     """
-    compiler: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)
-    return compiler(function)
+    return _njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
 
 
 def inlined(function: Function) -> Function:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cigam_bayes.arrays import FloatArray, IntArray
 from cigam_bayes.inference.order.compilation import inlined, kernel, routine
-from cigam_bayes.inference.order.state import Counts, Edges, Order, State
+from cigam_bayes.inference.order.state import Counts, Edges, Index, Order, State
 from cigam_bayes.inference.order.vectors import copy_into, fill
 
 # Rows with fewer candidates than this hold whole numbers, so that a full cell has no misses.
@@ -16,7 +16,7 @@ _VANISHING = 1e-280
 
 
 @routine
-def layer_at(ends: IntArray, position: int) -> int:
+def layer_at(ends: IntArray, position: Index) -> int:
     """The layer that holds a position."""
     layer = 0
     while position >= ends[layer + 1]:
@@ -25,12 +25,15 @@ def layer_at(ends: IntArray, position: int) -> int:
 
 
 @inlined
-def span(edges: Edges, edge: int, position: IntArray) -> tuple[int, int]:
+def span(edges: Edges, edge: Index, position: IntArray) -> tuple[Index, Index]:
     """The top and bottom positions among an edge's members."""
-    first, last = edges.offsets[edge], edges.offsets[edge + np.uint32(1)]
-    top, bottom = len(position), 0
-    for index in range(first, last):
-        place = np.int64(position[edges.members[index]])
+    members, one = edges.members, np.uint32(1)
+    first, last = edges.offsets[edge], edges.offsets[edge + one]
+    # Every edge has two members, and most have no more.
+    top, bottom = position[members[first]], position[members[first + one]]
+    top, bottom = min(top, bottom), max(top, bottom)
+    for index in range(first + one + one, last):
+        place = position[members[index]]
         top, bottom = min(top, place), max(bottom, place)
     return top, bottom
 

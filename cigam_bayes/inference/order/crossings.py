@@ -1,8 +1,10 @@
 """Moves that change how many nodes each layer holds.
 
-They change the trials, so they write the edge term as  Σ log odds of the edges + Σ trials ·
-log(1 − p),  whose second sum does not depend on which node is where.
-Between them they leave the tables out of date.
+They change the trials, so they write the edge term as
+
+    Σ log odds of the edges + Σ trials · log(1 − p),
+
+whose second sum does not depend on which node is where.
 """
 
 import math
@@ -41,7 +43,7 @@ def proposal_for(state: State) -> Proposal | None:
 
 @routine
 def cross_breakpoints(state: State, proposal: Proposal | None, stream: Stream) -> None:
-    """Warps and relocations, and then new tables."""
+    """Warps and relocations, which leave the tables out of date, and then new tables."""
     if proposal is not None:
         affordable = _RELOCATION_CELLS // (state.counts.led.size * len(state.model.sizes))
         n_relocations = min(max(affordable, _FEWEST_RELOCATIONS), _MOST_RELOCATIONS)

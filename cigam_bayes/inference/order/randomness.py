@@ -9,6 +9,7 @@ import numpy as np
 
 from cigam_bayes.arrays import IntArray
 from cigam_bayes.inference.order.compilation import routine
+from cigam_bayes.inference.order.state import Index
 
 Stream = IntArray
 
@@ -37,7 +38,7 @@ def centred(stream: Stream) -> float:
 
 
 @routine
-def below(stream: Stream, count: int) -> int:
+def below(stream: Stream, count: Index) -> int:
     """One of 0, …, count − 1."""
     return int(uniform(stream) * count)
 

@@ -5,13 +5,16 @@ when the design pools them, and otherwise one. Tables have a column for each pos
 top member, and row `layer · n_groups + group` for the layer of its bottom member.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cigam_bayes.arrays import FloatArray, IntArray
 from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.model.specification import Design
+
+# Kernels keep indices unsigned where that spares a test of the sign in an inner loop.
+Index = int | np.integer[Any]
 
 
 class Edges(NamedTuple):
@@ -80,7 +83,7 @@ class State(NamedTuple):
 
 
 def edges_of(graph: Hypergraph, design: Design) -> Edges:
-    """The hypergraph as the kernels read it. Unsigned indices spare them a test of the sign."""
+    """The hypergraph as the kernels read it."""
     edge_of_member = np.repeat(np.arange(graph.n_edges), graph.edge_sizes)
     degrees = np.bincount(graph.members, minlength=graph.n_nodes)
     group = np.searchsorted(design.sizes, graph.edge_sizes) * (not design.pools_sizes)

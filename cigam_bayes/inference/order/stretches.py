@@ -13,7 +13,7 @@ from cigam_bayes.arrays import FloatArray, IntArray
 from cigam_bayes.inference.order.compilation import inlined, routine
 from cigam_bayes.inference.order.density import SERIES_P, SERIES_TERMS, cost_ratio
 from cigam_bayes.inference.order.randomness import Stream, accepts, below, centred, uniform
-from cigam_bayes.inference.order.state import State
+from cigam_bayes.inference.order.state import Index, State
 from cigam_bayes.inference.order.vectors import add_scaled, fill
 from cigam_bayes.model.likelihood import TINY_LOG_P
 
@@ -103,7 +103,9 @@ def prepare_terms(state: State, terms: Terms, reference: float) -> None:
 
 
 @inlined
-def term_at(state: State, terms: Terms, reference: float, home: int, i: int, rank: float) -> float:
+def term_at(
+    state: State, terms: Terms, reference: float, home: int, i: Index, rank: float
+) -> float:
     """The term of position i, which lies in the layer `home`, if its value were `rank`."""
     log_c = state.values.log_c
     total = terms.pull[i] * rank

@@ -6,7 +6,7 @@ Swaps need `fill_log_odds` before them, and `count_hits` after.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from cigam_bayes.arrays import FloatArray, IntArray
 from cigam_bayes.inference.order.compilation import inlined, routine
 from cigam_bayes.inference.order.counts import layer_at, span
 from cigam_bayes.inference.order.randomness import Stream, below, uniform
-from cigam_bayes.inference.order.state import Edges, State
+from cigam_bayes.inference.order.state import Edges, Index, State
 
 _TARGET_ACCEPTANCE = 0.3
 # One proposal in ten reaches this many times further than usual.
@@ -51,38 +51,42 @@ def swap_nodes(
     longer = math.exp(gain * (1 - _TARGET_ACCEPTANCE))
     shorter = math.exp(-gain * _TARGET_ACCEPTANCE)
     for turn in range(n + 1 + n // _NODES_PER_NEIGHBOUR_SWAP):
-        tunes = False
+        far = turn < n and uniform(stream) < _FAR_SHARE
         if turn < n:
-            far = uniform(stream) < _FAR_SHARE
-            width = int(reach[turn] * (_FAR if far else 1.0))
-            low, high = max(turn - width, 0), min(turn + width, n - 1)
-            i, j = turn, low + below(stream, high - low)
-            j += j >= i
-            tunes = gain > 0 and not far
+            i, j = _pair_within(turn, int(reach[turn] * (_FAR if far else 1.0)), n, stream)
         else:
-            one = below(stream, n)
-            other = _like_neighbour(state.edges, one, stream)
-            if other == one:
-                continue
-            i, j = np.int64(position[one]), np.int64(position[other])
+            i, j = _pair_of_neighbours(state.edges, position, stream)
+        if i == j:
+            continue
         least_change = math.log(1 - uniform(stream))
         accepted = try_swap(state, pending, min(i, j), max(i, j), least_change)
-        if tunes:
+        if gain > 0 and turn < n and not far:
             reach[turn] = min(max(reach[turn] * (longer if accepted else shorter), 1.0), n)
 
 
 @inlined
-def _like_neighbour(edges: Edges, node: int, stream: Stream) -> int:
-    """A random member of one of the node's edges if its degree is similar, or else the node."""
+def _pair_within(i: int, width: int, n: int, stream: Stream) -> tuple[Any, Any]:
+    """Position i, and any other that is at most `width` away."""
+    low, high = max(i - width, 0), min(i + width, n - 1)
+    j = low + below(stream, high - low)
+    return i, j + (j >= i)
+
+
+@inlined
+def _pair_of_neighbours(edges: Edges, position: IntArray, stream: Stream) -> tuple[Any, Any]:
+    """The positions of two members of an edge, of like degree; or 0 and 0 if the draw has none."""
     members, offsets, incident, starts, _ = edges
+    node = below(stream, len(position))
     degree = np.int64(starts[node + 1] - starts[node])
     if degree == 0:
-        return node
+        return 0, 0
     edge = incident[starts[node] + below(stream, degree)]
     index = offsets[edge] + below(stream, np.int64(offsets[edge + 1] - offsets[edge]) - 1)
-    other = np.int64(members[index + (members[index] >= node)])
+    other = members[index + (members[index] >= node)]
     other_degree = np.int64(starts[other + 1] - starts[other])
-    return other if max(degree, other_degree) <= _LIKE_DEGREES * min(degree, other_degree) else node
+    if degree > _LIKE_DEGREES * other_degree or other_degree > _LIKE_DEGREES * degree:
+        return 0, 0
+    return np.int64(position[node]), np.int64(position[other])
 
 
 @inlined
@@ -104,7 +108,7 @@ def try_swap(state: State, pending: Pending, i: int, j: int, least_change: float
 
 @inlined
 def _try_within_layer(
-    state: State, pending: Pending, i: int, rising: int, falling: int, least_change: float
+    state: State, pending: Pending, i: Index, rising: int, falling: int, least_change: float
 ) -> bool:
     """No edge changes its row. The rising node can only take leads, and the other only lose them.
 
