@@ -57,7 +57,7 @@ def seconds_of_round(graph: cb.Hypergraph) -> float:
     """One round of every move, which is what an iteration is on a large network."""
     design, rng = design_for(cb.CIGAM(), graph), np.random.default_rng(0)
     chain = chain_for(start_state(design, model_of(design), edges_of(graph, design), rng), rng)
-    tuning, _ = warm_up(chain, WARMUP, SETTINGS.target_accept, Monitor())
+    tuning, _ = warm_up(chain, Settings(seed=1, warmup=WARMUP), rng, Monitor())
     trace = trace_for(chain.state, TIMED)
     return best_seconds(lambda: advance(chain, tuning, 1, np.zeros(TIMED), trace)) / TIMED
 

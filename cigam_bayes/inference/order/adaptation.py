@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from cigam_bayes.arrays import FloatArray
+from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.order.chain import (
     Chain,
     Tuning,
@@ -18,12 +19,16 @@ from cigam_bayes.inference.order.chain import (
     work_of_round,
 )
 from cigam_bayes.inference.order.hamiltonian import fill_hessian
+from cigam_bayes.inference.order.partners import NO_PAIRS, Movements
+from cigam_bayes.inference.order.swaps import Plan
 from cigam_bayes.inference.parallel import Monitor
 
 _FIRST_STEP = 0.3
 # Keeps an axis finite along which the density happens to be flat.
 _LEAST_CURVATURE = 0.5
 _LONGEST_INTERVAL = 40  # iterations between measurements of the curvature
+# What a chain does in this first share of warm-up says little about how it will mix.
+_ARRIVAL_SHARE = 0.25
 # In this last share of warm-up the metric stays, and the gain falls to zero so that all settles.
 _SETTLING_SHARE = 0.2
 
@@ -60,25 +65,29 @@ class Metric:
 
 
 def warm_up(
-    chain: Chain, warmup: int, target_accept: float, monitor: Monitor
+    chain: Chain, settings: Settings, rng: np.random.Generator, monitor: Monitor
 ) -> tuple[Tuning, int]:
-    """Run `warmup` iterations of one round each; give the tuning, and the rounds for a draw."""
-    state, metric = chain.state, Metric(chain)
+    """Run the warm-up, at one round an iteration; give the tuning, and the rounds for a draw."""
+    state, warmup, metric = chain.state, settings.warmup, Metric(chain)
+    n_nodes, settled = len(state.values.r), int(_ARRIVAL_SHARE * warmup)
     metric.measure(0)
-    reach = np.maximum(np.arange(len(state.values.r)) / 4, 2.0)
-    tuning = Tuning(reach, metric.axes, np.array([_FIRST_STEP]), target_accept)
+    plan = Plan(np.maximum(np.arange(n_nodes) / 4, 2.0), NO_PAIRS, 0)
+    tuning = Tuning(plan, metric.axes, np.array([_FIRST_STEP]), settings.target_accept)
 
     batch, pauses, gains = batch_size(state, 1), _pauses(warmup), _gains(warmup)
-    trace = trace_for(state, min(batch, warmup))
+    trace, movements = trace_for(state, min(batch, warmup)), Movements(n_nodes)
     parameters = np.empty((warmup, len(state.values.log_c) + 1))
-    for start, stop in pairwise(sorted({*pauses, *range(0, warmup, batch), warmup})):
+    for start, stop in pairwise(sorted({*pauses, *range(0, warmup, batch), settled, warmup})):
         advance(chain, tuning, 1, gains[start:stop], trace)
-        parameters[start:stop, :-1] = trace.log_c[: stop - start]
-        parameters[start:stop, -1] = trace.lam[: stop - start]
+        parameters[start:stop] = np.column_stack([trace.log_c, trace.lam])[: stop - start]
+        if start >= settled:
+            movements.add(trace.r[: stop - start])
         if stop in pauses:
             metric.measure(stop)
         monitor.reached(stop)
-    return tuning, rounds_per_draw(parameters[warmup // 4 :], work_of_round(state))
+
+    plan = Plan(plan.reach, *movements.choose_pairs(np.diff(state.edges.starts), rng))
+    return tuning._replace(plan=plan), rounds_per_draw(parameters[settled:], work_of_round(state))
 
 
 def rounds_per_draw(parameters: FloatArray, work: int) -> int:

@@ -15,7 +15,7 @@ from cigam_bayes.inference.order.headroom import move_headroom
 from cigam_bayes.inference.order.randomness import Stream, stream_from, uniform
 from cigam_bayes.inference.order.state import State
 from cigam_bayes.inference.order.stretches import Terms, stretch_values, terms_for
-from cigam_bayes.inference.order.swaps import Pending, pending_for, swap_nodes
+from cigam_bayes.inference.order.swaps import Pending, Plan, pending_for, swap_nodes
 from cigam_bayes.inference.order.vectors import copy_into
 
 # In standard deviations. A quarter turn, π / 2, would forget the start. Nearly half a turn lands
@@ -41,7 +41,7 @@ class Chain(NamedTuple):
 class Tuning(NamedTuple):
     """What warm-up adapts."""
 
-    reach: FloatArray  # (position,) how far a swap looks for a partner
+    plan: Plan
     axes: FloatArray  # (coordinate, coordinate) see `trajectory`
     step: FloatArray  # (1,) of the leapfrog, in standard deviations
     target_accept: float
@@ -93,7 +93,7 @@ def advance(chain: Chain, tuning: Tuning, rounds: int, gains: FloatArray, trace:
         for _round in range(rounds):
             cross_breakpoints(state, proposal, stream)
             fill_log_odds(values, order.ends, counts)
-            swap_nodes(state, pending, tuning.reach, gain, stream)
+            swap_nodes(state, pending, tuning.plan, gain, stream)
             count_hits(order, counts)
             stretch_values(state, terms, stream)
             move_headroom(model, values, stream)

@@ -52,8 +52,8 @@ def _load_kernels(layered: bool) -> None:
     """Compile the kernels, or read them from the cache, by running them on a single edge."""
     graph = Hypergraph([(0, 1)])
     design = design_for(Specification([0.5, 1] if layered else [1]), graph)
-    chain = _start_chain(edges_of(graph, design), design, np.random.default_rng(0))
-    warm_up(chain, 1, 0.8, Monitor())
+    settings, rng = Settings(seed=0, warmup=1), np.random.default_rng(0)
+    warm_up(_start_chain(edges_of(graph, design), design, rng), settings, rng, Monitor())
 
 
 def _start_chain(edges: Edges, design: Design, rng: np.random.Generator) -> Chain:
@@ -65,8 +65,9 @@ def _run_chain(
 ) -> Draws:
     _load_kernels(design.n_layers > 1)
     began = time.perf_counter()
-    chain = _start_chain(edges, design, settings.chain_rng(index))
-    tuning, rounds = warm_up(chain, settings.warmup, settings.target_accept, monitor)
+    rng = settings.chain_rng(index)
+    chain = _start_chain(edges, design, rng)
+    tuning, rounds = warm_up(chain, settings, rng, monitor)
     draws = _draw(chain, tuning, rounds, settings, monitor)
     zeta = draws.zeta if design.learns_zeta else None
     return replace(draws, zeta=zeta, seconds=time.perf_counter() - began)
@@ -74,7 +75,7 @@ def _run_chain(
 
 def _draw(chain: Chain, tuning: Tuning, rounds: int, settings: Settings, monitor: Monitor) -> Draws:
     """One chain's draws: all of the scalars, and as many of the ranks as the memory allows."""
-    n_nodes, batch = len(tuning.reach), min(batch_size(chain.state, rounds), settings.draws)
+    n_nodes, batch = len(chain.state.values.r), min(batch_size(chain.state, rounds), settings.draws)
     trace = trace_for(chain.state, batch)
     precision, thinning = settings.rank_storage(n_nodes)
     r = np.empty((1, -(-settings.draws // thinning), n_nodes), precision)

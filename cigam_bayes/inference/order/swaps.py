@@ -25,6 +25,14 @@ _NODES_PER_NEIGHBOUR_SWAP = 4
 _LIKE_DEGREES = 2
 
 
+class Plan(NamedTuple):
+    """Which swaps to propose."""
+
+    reach: FloatArray  # (position,) how far to look for a partner
+    pairs: IntArray  # (pair, 2) nodes; see `partners.py`
+    n_extra: int  # how many of the pairs to draw
+
+
 class Pending(NamedTuple):
     """The cells to which a proposed swap would move edges."""
 
@@ -39,23 +47,27 @@ def pending_for(state: State) -> Pending:
 
 
 @routine
-def swap_nodes(
-    state: State, pending: Pending, reach: FloatArray, gain: float, stream: Stream
-) -> None:
-    """Propose a swap for every position, with a partner within its `reach`, which `gain` tunes.
+def swap_nodes(state: State, pending: Pending, plan: Plan, gain: float, stream: Stream) -> None:
+    """Propose a swap for every position, with a partner within its reach, which `gain` tunes.
 
     Then propose swaps between members of one edge. Of two nodes that share nearly all their edges
-    only one need be high, and a swap by position would seldom find the other.
+    only one need be high, and a swap by position would seldom find the other. Last come the
+    plan's pairs.
     """
+    reach, pairs, n_extra = plan
     n, position = len(reach), state.order.position
     longer = math.exp(gain * (1 - _TARGET_ACCEPTANCE))
     shorter = math.exp(-gain * _TARGET_ACCEPTANCE)
-    for turn in range(n + 1 + n // _NODES_PER_NEIGHBOUR_SWAP):
+    n_usual = n + 1 + n // _NODES_PER_NEIGHBOUR_SWAP
+    for turn in range(n_usual + n_extra):
         far = turn < n and uniform(stream) < _FAR_SHARE
         if turn < n:
             i, j = _pair_within(turn, int(reach[turn] * (_FAR if far else 1.0)), n, stream)
-        else:
+        elif turn < n_usual:
             i, j = _pair_of_neighbours(state.edges, position, stream)
+        else:
+            pair = below(stream, len(pairs))
+            i, j = np.int64(position[pairs[pair, 0]]), np.int64(position[pairs[pair, 1]])
         if i == j:
             continue
         least_change = math.log(1 - uniform(stream))

@@ -8,7 +8,8 @@ from scipy import special, stats
 import cigam_bayes as cb
 from cigam_bayes.inference.order.counts import count_hits
 from cigam_bayes.inference.order.density import fill_log_odds
-from cigam_bayes.inference.order.swaps import pending_for, swap_nodes, try_swap
+from cigam_bayes.inference.order.partners import NO_PAIRS
+from cigam_bayes.inference.order.swaps import Plan, pending_for, swap_nodes, try_swap
 from tests.inference.order.states import (
     assert_in_step,
     case_for,
@@ -48,9 +49,10 @@ def test_orderings_come_as_often_as_their_likelihood_says(breakpoints):
     chances = special.softmax([case.edge_term(position=np.array(order)) for order in orders])
 
     seen, reach = Counter(), np.array([1.0, 2.0, 1.0, 3.0])
+    plan = Plan(reach, np.array([[0, 3], [0, 3], [2, 1]], np.uint32), 2)
     for _ in range(3000):
         for _ in range(6):  # enough to forget the last
-            compiled(swap_nodes)(state, pending, reach, 0.0, stream)
+            compiled(swap_nodes)(state, pending, plan, 0.0, stream)
         seen[tuple(state.order.position.tolist())] += 1
     assert stats.chisquare([seen[order] for order in orders], 3000 * chances).pvalue > 0.001
     assert reach.tolist() == [1, 2, 1, 3]
@@ -60,5 +62,5 @@ def test_the_reach_grows_where_swaps_are_free():
     state = case_for(cb.CIGAM(), cb.Hypergraph([(0, 1)], nodes=range(50)), 1.0).state
     pending, reach, stream = ready(state), np.ones(50), random_case("learned").stream
     for _ in range(40):
-        compiled(swap_nodes)(state, pending, reach, 0.5, stream)
+        compiled(swap_nodes)(state, pending, Plan(reach, NO_PAIRS, 0), 0.5, stream)
     assert reach.min() > 25
