@@ -114,11 +114,29 @@ def test_every_mean_rank_against_nuts(name, zeta):
 
 
 @pytest.mark.parametrize(
-    ("breakpoints", "zeta"),
-    [([1], "learn"), *(pytest.param([0.5, 1], zeta, marks=slow) for zeta in (2, "learn"))],
+    ("name", "breakpoints", "zeta"),
+    [
+        ("les-miserables", [1], "learn"),
+        pytest.param("world-trade", [0.5, 1], 2, marks=slow),
+        pytest.param("email-Enron", [1], 2, marks=slow),
+    ],
 )
-def test_a_default_run_passes_its_diagnostics(breakpoints, zeta):
-    graph = cb.examples.les_miserables()
-    fit = cb.CIGAM(breakpoints, zeta).sample(graph, sampler="order", seed=1, progress=False)
+def test_a_default_run_passes_its_diagnostics(name, breakpoints, zeta):
+    model = cb.CIGAM(breakpoints, zeta)
+    fit = model.sample(network(name), sampler="order", seed=1, progress=False)
     assert fit.sampler == "order"
     assert fit.diagnose().ok, fit.diagnose()
+
+
+@slow
+def test_two_layers_give_les_miserables_two_modes_and_the_diagnosis_says_so():
+    # About one chain in ten finds the mode whose inner layer is the students of the barricade.
+    graph, run = cb.examples.les_miserables(), {"chains": 50, "warmup": 100, "draws": 150}
+    with pytest.warns(cb.DiagnosticWarning, match="separate modes"):
+        fit = cb.CIGAM([0.5, 1], zeta=2).sample(graph, seed=1, progress=False, **run)
+    posterior, modes = fit.idata["posterior"], fit.diagnose().modes
+    inner = (posterior["r"] > 0.5).sum("node").median("draw").values
+    lp = fit.idata["sample_stats"]["lp"].values
+    small, large = sorted((list(chains) for chains in modes), key=len)[-2:]
+    assert inner[small].max() < 16 < 22 < np.median(inner[large])
+    assert abs(lp[small].mean() - lp[large].mean()) < lp[large].std()
