@@ -77,10 +77,12 @@ def test_one_rank_in_a_thousand_may_miss_narrowly_outside_the_top(node, shift, o
 
 
 @pytest.mark.slow
-def test_no_false_alarm_among_100_000_well_mixed_ranks():
+def test_chance_misses_in_a_periphery_of_100_000_raise_no_alarm():
     # Thinned as the default budget thins them, and worth only 300 independent draws each.
     rng, shape = np.random.default_rng(0), (4, 500, 5000)
     r = np.concatenate([correlated(rng, shape, 0.15).astype(np.float32) for _ in range(20)], axis=2)
+    # The hundred highest get no allowance, and at that worth one of them misses in 1 run of 20.
+    r[:, :, :100] = rng.normal(5, 1, (4, 500, 100))
     fit = made_up_fit(path_graph(range(100_000)), draws=1000, r=expit(r), rank_thinning=2)
     assert fit.diagnose().ranks["r_hat"].max() > 1.05
     assert fit.diagnose().ok
