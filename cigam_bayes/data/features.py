@@ -154,7 +154,9 @@ def _missing_values(values: FloatArray, labels: pd.Index, names: Sequence[Hashab
 
 
 def _imputed(values: FloatArray, learn_from: FloatArray) -> FloatArray:
-    from sklearn.experimental import enable_iterative_imputer  # noqa: F401
-    from sklearn.impute import IterativeImputer
+    from sklearn import impute
 
-    return IterativeImputer(max_iter=50, random_state=0).fit(learn_from).transform(values)
+    if "IterativeImputer" not in vars(impute):  # before scikit-learn 1.10
+        from sklearn.experimental import enable_iterative_imputer  # noqa: F401
+
+    return impute.IterativeImputer(max_iter=50, random_state=0).fit(learn_from).transform(values)

@@ -45,7 +45,8 @@ def test_the_reference_posteriors(engine, index):
         assert_mean_agrees(draws, mean, sd * (0.025 if fixed else 0.05))
         assert draws.std() == pytest.approx(sd, rel=0.15)
     if fixed:
-        assert az.rhat(fit.idata, var_names=["c", "lam", "r"]).max().to_array().max() <= 1.01
+        r_hat = az.rhat(fit.idata)
+        assert max(float(r_hat[name].max()) for name in ("c", "lam", "r")) <= 1.01
         assert not fit.idata["sample_stats"]["diverging"].any()
 
 
