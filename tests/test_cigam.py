@@ -138,3 +138,15 @@ def test_auto_spares_nuts_a_fixed_zeta_with_large_edges():
 def test_a_model_shows_itself_in_a_notebook():
     html = cb.CIGAM([0.25, 1], zeta="learn")._repr_html_()
     assert all(text in html for text in ("2 layers", "0.25, 1", "learned", "Gamma"))
+
+
+@pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
+def test_arviz_plots_the_energy_of_the_order_sampler():
+    import arviz as az
+    import matplotlib.pyplot as plt
+
+    fit = cb.CIGAM().sample(EDGES, sampler="order", warmup=50, draws=50, seed=0, progress=False)
+    energy = fit.idata["sample_stats"]["energy"].values
+    assert np.isfinite(energy).all() and energy.std() > 0
+    az.plot_energy(fit.idata)
+    plt.close("all")

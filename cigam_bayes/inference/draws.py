@@ -67,8 +67,8 @@ class Draws:
     rank_thinning: int = 1  # r holds draws 0, rank_thinning, 2 · rank_thinning, ...
     weights: FloatArray | None = None  # (chain, draw, feature), with features
     intercept: FloatArray | None = None  # (chain, draw), with features
-    # (chain, draw) each, under ArviZ's names: lp, diverging, energy, step_size, n_steps,
-    # acceptance_rate, and from NUTS tree_depth and reached_max_treedepth.
+    # (chain, draw) each, under ArviZ's names: lp, energy, step_size, n_steps, acceptance_rate,
+    # and from NUTS diverging, tree_depth and reached_max_treedepth.
     stats: dict[str, np.ndarray] = field(default_factory=dict)
     messages: tuple[str, ...] = ()  # what the engine said
     seconds: float = 0.0  # warm-up and sampling, summed over chains, compilation apart

@@ -93,11 +93,15 @@ def diagnose(fit: Fit) -> Diagnosis:
     ranks = None if draws.r is None or fit._features is not None else convergence(draws.r)
     divergences = int(np.sum(draws.stats.get("diverging", 0)))
     depth_hits = int(np.sum(draws.stats.get("reached_max_treedepth", 0)))
-    fractions = energy_fraction(draws.stats["energy"]) if "energy" in draws.stats else np.empty(0)
+    # E-BFMI judges a sampler whose energy changes only through fresh momenta.
+    judged = draws.sampler == "nuts" and "energy" in draws.stats
+    fractions = energy_fraction(draws.stats["energy"]) if judged else np.empty(0)
     modes, parted_by, mixed = _search_modes(fit, names, parameters, measures, ranks)
 
-    # More draws do not cure modes that are never crossed, so that advice is held back.
-    longer = "" if modes and modes.crossings == 0 else checks.run_longer(fit)
+    # More draws do not cure modes that are never crossed, so that advice is held back. One node
+    # that looks stuck, among many that have not mixed, is too little evidence for that.
+    stuck = modes is not None and modes.crossings == 0 and parted_by in names
+    longer = "" if stuck else checks.run_longer(fit)
     results = [checks.check_chains(fit)]
     if parameters.shape[1] >= FEWEST_DRAWS:
         results.append(checks.check_modes(fit, modes, parted_by, mixed))

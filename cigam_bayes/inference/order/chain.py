@@ -55,6 +55,7 @@ class Trace(NamedTuple):
     zeta: FloatArray  # (iteration, group)
     lam: FloatArray
     lp: FloatArray
+    energy: FloatArray
     acceptance_rate: FloatArray
     step_size: FloatArray
     n_steps: FloatArray
@@ -69,7 +70,7 @@ def chain_for(state: State, rng: np.random.Generator) -> Chain:
 def trace_for(state: State, n_iterations: int) -> Trace:
     """Room for `advance` to write."""
     r, log_c, zeta = (np.empty((n_iterations, len(part))) for part in state.values[:3])
-    return Trace(r, log_c, zeta, *np.empty((5, n_iterations)))
+    return Trace(r, log_c, zeta, *np.empty((6, n_iterations)))
 
 
 def work_of_round(state: State) -> int:
@@ -110,5 +111,5 @@ def advance(chain: Chain, tuning: Tuning, rounds: int, gains: FloatArray, trace:
         copy_into(trace.log_c[iteration], values.log_c)
         copy_into(trace.zeta[iteration], values.zeta)
         trace.lam[iteration], trace.lp[iteration] = values.lam[0], density
-        trace.acceptance_rate[iteration] = acceptance
+        trace.energy[iteration], trace.acceptance_rate[iteration] = path.energy[0], acceptance
         trace.step_size[iteration], trace.n_steps[iteration] = step, n_steps

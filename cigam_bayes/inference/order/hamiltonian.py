@@ -24,6 +24,7 @@ class Path(NamedTuple):
     slopes: Slopes
     point: FloatArray
     momentum: FloatArray
+    energy: FloatArray  # (1,) the Hamiltonian at which the last transition ended
 
 
 def path_for(state: State) -> Path:
@@ -31,7 +32,7 @@ def path_for(state: State) -> Path:
     frame = frame_for(state)
     slopes = slopes_for(state, frame)
     point, momentum = np.zeros((2, len(slopes.point)))
-    return Path(copy_of(state.values), frame, slopes, point, momentum)
+    return Path(copy_of(state.values), frame, slopes, point, momentum, np.zeros(1))
 
 
 @routine
@@ -43,7 +44,7 @@ def trajectory(
     The rows of `axes` are directions, each one standard deviation long, that whiten the density.
     """
     model, _, values, order, counts = state
-    moved, frame, slopes, point, momentum = path
+    moved, frame, slopes, point, momentum, _ = path
     ends, size = order.ends, len(axes)
     for axis in range(size):
         momentum[axis] = normal(stream)
@@ -52,6 +53,7 @@ def trajectory(
     density = log_density(model, values, ends, counts)
     energy = dot(momentum, momentum, size) / 2 - density
     energy -= log_jacobian(model, values, frame.cuts, point)
+    path.energy[0] = energy
     for leap in range(n_steps + 1):
         gradient(model, moved if leap else values, ends, counts, frame, point, slopes)
         kick = step if 0 < leap < n_steps else step / 2
@@ -73,6 +75,7 @@ def trajectory(
     copy_into(values.log_c, moved.log_c)
     copy_into(values.zeta, moved.zeta)
     copy_into(values.lam, moved.lam)
+    path.energy[0] = energy + error
     return error, new_density
 
 
@@ -80,7 +83,7 @@ def trajectory(
 def fill_hessian(state: State, path: Path, hessian: FloatArray) -> None:
     """Second derivatives at the state, by forward differences of the gradient."""
     model, _, values, order, counts = state
-    moved, frame, slopes, point, centre_slope = path
+    moved, frame, slopes, point, centre_slope, _ = path
     encode(model, values, order.ends, counts, frame, point)
     gradient(model, values, order.ends, counts, frame, point, slopes)
     copy_into(centre_slope, slopes.point)
