@@ -1,11 +1,12 @@
 """Effective draws of c a second: the latent-rank program beside the direct one.
 
-    python -m benchmarks.latent_program [ENGINE]
+    python -m benchmarks.latent_program [--engine NAME] [--chains N] [DATA SET ...]
 
 Both get the same engine, starts, seeds and settings, and chains run one at a time. Seconds are the
 engine's own, for warm-up and sampling.
 """
 
+import argparse
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,7 +24,6 @@ from cigam_bayes.inference.nuts.sampling import Problem, latent_problem
 from cigam_bayes.model.specification import design_for
 
 BASELINE = SHARED / "baseline.stan"
-CHAINS = 8
 
 
 def run(
@@ -38,8 +38,8 @@ def run(
     return values["c"].ravel(), console.seconds
 
 
-def rows(engine: Engine) -> Iterator[dict[str, object]]:
-    for name in ("world-trade", "faculty History"):
+def rows(engine: Engine, names: list[str], n_chains: int) -> Iterator[dict[str, object]]:
+    for name in names:
         graph = network(name)
         problem = latent_problem(graph, design_for(cb.CIGAM(zeta=2), graph))
         direct = {
@@ -51,7 +51,7 @@ def rows(engine: Engine) -> Iterator[dict[str, object]]:
         }
         programs = [(BASELINE, direct), (program_path(problem.program), problem.data)]
         # The two alternate, so that a change in the machine's speed falls on both.
-        runs = [[run(engine, p, problem, data, i) for p, data in programs] for i in range(CHAINS)]
+        runs = [[run(engine, p, problem, data, i) for p, data in programs] for i in range(n_chains)]
         row: dict[str, object] = {"data": name}
         rates = []
         for label, chains in zip(("direct", "ours"), zip(*runs, strict=True), strict=True):
@@ -67,4 +67,9 @@ def rows(engine: Engine) -> Iterator[dict[str, object]]:
 if __name__ == "__main__":
     if not BASELINE.exists():
         sys.exit(f"{BASELINE} is missing.")
-    print_table(rows(choose_engine((sys.argv[1:] or ["embedded"])[0], "latent_ranks")[0]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=["world-trade", "faculty History"])
+    parser.add_argument("--engine", default="embedded")
+    parser.add_argument("--chains", type=int, default=4)
+    asked = parser.parse_args()
+    print_table(rows(choose_engine(asked.engine, "latent_ranks")[0], asked.names, asked.chains))
