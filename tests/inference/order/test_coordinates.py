@@ -15,7 +15,7 @@ class Chart:
 
     def __init__(self, case):
         self.model, _, start, order, self.counts = case.state
-        self.values, self.frame, self.slopes, self.point, _ = path_for(case.state)
+        self.values, self.frame, self.slopes, self.point, _, _ = path_for(case.state)
         self.ends = order.ends
         compiled(encode)(self.model, start, self.ends, self.counts, self.frame, self.point)
 
