@@ -7,21 +7,14 @@ import cigam_bayes as cb
 from cigam_bayes.inference.engines.embedded import Embedded
 from cigam_bayes.inference.engines.interface import ChainJob, program_path
 from cigam_bayes.inference.nuts.sampling import known_problem, latent_problem
-from cigam_bayes.model.prior_draws import draw_parameters
-from cigam_bayes.model.simulation import draw_hypergraph
 from cigam_bayes.model.specification import settle
-from tests.calibration import assert_calibrated, place_among
+from tests.calibration import assert_calibrated, draw_truth_and_network, place_among
 
 N_NODES, REPLICATES, THINNING = 12, 200, 8
 
 
 def replicate(design, latent, rng):
-    # Leaving out networks by their edges alone keeps every posterior as it is.
-    while True:
-        truth = draw_parameters(design, rng)
-        graph = draw_hypergraph(truth.ladder(design), range(N_NODES), rng)
-        if graph.n_edges:
-            break
+    truth, graph = draw_truth_and_network(design, rng)
     problem = latent_problem(graph, design) if latent else known_problem(graph, design, truth.r)
     outputs, seed = ("log_c", "zeta", *problem.outputs), int(rng.integers(2**31))
     job = ChainJob(
