@@ -10,7 +10,7 @@ from functools import partial
 
 import cigam_bayes as cb
 from benchmarks.common import best_seconds, data_path, network, print_table, with_peak_gb
-from cigam_bayes.estimation import optimize
+from cigam_bayes.fitting import optimize
 
 Row = dict[str, object]
 

@@ -21,7 +21,8 @@ import cigam_bayes as cb
 from benchmarks.common import network, print_table, with_peak_gb
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.model.specification import design_for
-from cigam_bayes.results.fit import Fit, make_fit
+from cigam_bayes.results.fit import Fit
+from cigam_bayes.results.posterior import Posterior
 
 
 def stand_in_fit(name: str) -> Fit:
@@ -40,13 +41,13 @@ def stand_in_fit(name: str) -> Fit:
 
     parameters = near(estimate.log_c), near(estimate.lam)[:, :, 0], near(estimate.zeta)
     draws = Draws("order", "numba", *parameters, r=r, rank_thinning=thinning)
-    return make_fit(model, graph, design_for(model, graph), settings, draws, warn=False)
+    return Fit(Posterior(model, graph, design_for(model, graph), settings, draws))
 
 
 def measure(name: str, folder: Path) -> tuple[list[dict[str, str]], str]:
     """The time of each step, in the order in which `cigam fit` takes them."""
     fit = stand_in_fit(name)
-    r = fit._rank_draws
+    r = fit.idata["posterior"]["r"].to_numpy().reshape(-1, fit.graph.n_nodes)
 
     def plot(kind: str) -> Callable[[], object]:
         figure = Figure((5.5, 4.5), layout="constrained")

@@ -13,7 +13,7 @@ from typing import Any
 
 import cigam_bayes as cb
 from benchmarks.common import network, print_table, with_peak_gb
-from cigam_bayes.results.convergence import convergence
+from cigam_bayes.results.summaries.rhat_ess import convergence
 
 USUAL_CASES = (
     "world-trade:2",

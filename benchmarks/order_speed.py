@@ -12,15 +12,15 @@ import numpy as np
 
 import cigam_bayes as cb
 from benchmarks.common import best_seconds, network, print_table
+from cigam_bayes.inference.dispatch import sample_posterior
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.order.adaptation import warm_up
 from cigam_bayes.inference.order.chain import advance, chain_for, trace_for
 from cigam_bayes.inference.order.starts import start_state
 from cigam_bayes.inference.order.state import edges_of, model_of
 from cigam_bayes.inference.parallel import Monitor
-from cigam_bayes.inference.posterior import sample_posterior
 from cigam_bayes.model.specification import design_for
-from cigam_bayes.results.convergence import convergence
+from cigam_bayes.results.summaries.rhat_ess import convergence
 
 # The default length, but half the default chains: their number does not change a rate.
 SETTINGS = Settings(seed=1, chains=2)

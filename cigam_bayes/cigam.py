@@ -3,34 +3,32 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from cigam_bayes.data.coercion import as_hypergraph
-from cigam_bayes.data.escaping import summary_html
-from cigam_bayes.data.features import prepare_features
-from cigam_bayes.data.ranks import align_ranks
-from cigam_bayes.errors import InputError, InputWarning, check_number
+from cigam_bayes.display import summary_html
+from cigam_bayes.errors import InputError, InputWarning
 from cigam_bayes.inference.draws import DEFAULT_RANK_MEMORY, Settings, settle_seed
+from cigam_bayes.io.rank_files import align_ranks
 from cigam_bayes.model import expectations, simulation
 from cigam_bayes.model.likelihood import edge_term, rank_term
-from cigam_bayes.model.specification import (
-    PAPER_ZETA,
-    Specification,
-    checked_log_c,
-    design_for,
-)
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.scenario import checked_lam
+from cigam_bayes.model.specification import PAPER_ZETA, Specification, checked_log_c, design_for
+from cigam_bayes.model.sufficient import build_tables
+from cigam_bayes.network.arguments import NetworkLike, RanksLike
+from cigam_bayes.network.features import prepare_features
+from cigam_bayes.network.hypergraph import as_hypergraph
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
-    from cigam_bayes.data.files import PathLike
-    from cigam_bayes.data.hypergraph import Hypergraph
+    from cigam_bayes.network.arguments import PathLike
+    from cigam_bayes.network.hypergraph import Hypergraph
     from cigam_bayes.results.estimate import Estimate
     from cigam_bayes.results.fit import Fit
-    from cigam_bayes.results.predictive_check import PredictiveCheck
+    from cigam_bayes.results.predictive.misfit import PredictiveCheck
 
 
 class CIGAM(Specification):
@@ -53,8 +51,8 @@ class CIGAM(Specification):
 
     def log_likelihood(
         self,
-        g: Any,
-        ranks: Any,
+        g: NetworkLike,
+        ranks: RanksLike,
         c: Any = None,
         lam: float | None = None,
         *,
@@ -70,8 +68,6 @@ class CIGAM(Specification):
         """
         graph = as_hypergraph(g)
         r, log_c = align_ranks(graph, ranks), checked_log_c(self.n_layers, c, log_c)
-        if lam is not None and check_number("lam", lam) < 0:
-            raise InputError(f"lam cannot be negative, as {lam!r} is.")
         model = self if zeta is None else replace(self, zeta=zeta)
         if model.zeta == "auto":
             if len(graph.size_counts) > 1:
@@ -89,12 +85,12 @@ class CIGAM(Specification):
                 "Pass zeta= as a number or as a mapping from size to number."
             )
         value = edge_term(build_tables(graph, r, design), log_c, design.zeta)
-        return value if lam is None else value + rank_term(r, lam)
+        return value if lam is None else value + rank_term(r, checked_lam(lam))
 
     def sample(
         self,
-        g: Any,
-        ranks: Any = None,
+        g: NetworkLike,
+        ranks: RanksLike | None = None,
         chains: int = 4,
         warmup: int = 1000,
         draws: int = 1000,
@@ -103,7 +99,7 @@ class CIGAM(Specification):
         engine: str = "auto",
         progress: bool = True,
         *,
-        features: Any = None,
+        features: pd.DataFrame | None = None,
         impute: bool = False,
         executor: Any = None,
         target_accept: float = 0.8,
@@ -121,8 +117,9 @@ class CIGAM(Specification):
         rank_memory: bytes for the rank draws. Past it they are kept in single precision, and
             thinned.
         """
-        from cigam_bayes.inference.posterior import sample_posterior
+        from cigam_bayes.inference.dispatch import sample_posterior
         from cigam_bayes.results.fit import make_fit
+        from cigam_bayes.results.posterior import Posterior
 
         settings = Settings(
             settle_seed(seed), chains, warmup, draws, target_accept, max_treedepth, rank_memory
@@ -133,7 +130,7 @@ class CIGAM(Specification):
         design = design_for(self, graph)
         r = None if ranks is None else align_ranks(graph, ranks)
         table = None if features is None else prepare_features(graph, features, impute)
-        posterior = sample_posterior(
+        made = sample_posterior(
             graph,
             design,
             settings,
@@ -144,14 +141,14 @@ class CIGAM(Specification):
             progress=progress,
             executor=executor,
         )
-        return make_fit(self, graph, design, settings, posterior, ranks=r, features=table)
+        return make_fit(Posterior(self, graph, design, settings, made, r, table))
 
     def optimize(
         self,
-        g: Any,
-        ranks: Any = None,
+        g: NetworkLike,
+        ranks: RanksLike | None = None,
         *,
-        features: Any = None,
+        features: pd.DataFrame | None = None,
         method: str = "mle",
         impute: bool = False,
     ) -> Estimate:
@@ -159,7 +156,7 @@ class CIGAM(Specification):
 
         It needs `ranks` or `features`. Free ranks have no optimum, so they are sampled.
         """
-        from cigam_bayes.estimation import optimize
+        from cigam_bayes.fitting import optimize
 
         return optimize(self, g, ranks, features=features, method=method, impute=impute)
 
@@ -170,7 +167,7 @@ class CIGAM(Specification):
         lam: float | None = None,
         seed: int | np.random.Generator | None = None,
         *,
-        ranks: Any = None,
+        ranks: RanksLike | Iterable[float] | None = None,
         log_c: Any = None,
         zeta: Any = None,
     ) -> tuple[Hypergraph, pd.Series]:
@@ -195,9 +192,11 @@ class CIGAM(Specification):
         """The mean degree under `simulate`: by label if `ranks` are given, else by rank."""
         return expectations.expected_degrees(self, n, c=c, lam=lam, **given)
 
-    def prior_predictive_check(self, g: Any, ranks: Any = None, **options: Any) -> PredictiveCheck:
+    def prior_predictive_check(
+        self, g: NetworkLike, ranks: RanksLike | None = None, **options: Any
+    ) -> PredictiveCheck:
         """Set the network beside simulations from the priors; options as in a fit's check."""
-        from cigam_bayes.results.predictive import prior_predictive_check
+        from cigam_bayes.results.predictive.replication import prior_predictive_check
 
         return prior_predictive_check(self, g, ranks, **options)
 
@@ -215,6 +214,7 @@ class CIGAM(Specification):
 
 def load(path: PathLike) -> Fit:
     """The fit that `Fit.save` wrote, with this or any earlier release."""
-    from cigam_bayes.results.storage import load_fit
+    from cigam_bayes.results.fit import Fit
+    from cigam_bayes.results.storage.netcdf import load_posterior
 
-    return load_fit(path, CIGAM)
+    return Fit(load_posterior(path, CIGAM))

@@ -1,6 +1,8 @@
 """The package's errors and warnings, and the argument checks that raise them."""
 
 import math
+import sys
+import warnings
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 
@@ -56,3 +58,29 @@ def name_some(items: Iterable[object], most: int = 5) -> str:
     items = list(items)
     named = ", ".join(repr(item) for item in items[:most])
     return f"{named} and {len(items) - most:,} more" if len(items) > most else named
+
+
+def option(name: str, value: object = ...) -> str:
+    """An option as Python and the command line spell it: `skip=1 (--skip 1)`."""
+    flag = name.replace("_", "-")
+    if value is ...:
+        return f"{name}= (--{flag})"
+    if isinstance(value, bool):
+        return f"{name}={value} (--{'' if value else 'no-'}{flag})"
+    word = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    if not word.replace(",", "").replace("-", "").replace("_", "").isalnum():
+        word = f"'{word}'"
+    return f"{name}={value!r} (--{flag} {word})"
+
+
+def listed(words: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def warn(message: str) -> None:
+    """An InputWarning that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("cigam_bayes."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)

@@ -1,6 +1,6 @@
 """Real networks that need no file."""
 
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.network.hypergraph import Hypergraph
 
 __all__ = ["les_miserables"]
 

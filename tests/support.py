@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from benchmarks.common import DATA, FILES, SHARED
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.network.hypergraph import Hypergraph
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import cigam_bayes as cb
-from cigam_bayes.inference import posterior
-from cigam_bayes.inference.choice import choose_sampler
+from cigam_bayes.inference import dispatch
+from cigam_bayes.inference.sampler_choice import choose_sampler
 from cigam_bayes.model.specification import design_for
 from tests.support import network, reference
 
@@ -97,7 +97,7 @@ def test_a_bad_model(arguments, said):
     ],
 )
 def test_bad_input_is_refused_before_any_sampling(monkeypatch, arguments, said):
-    monkeypatch.setattr(posterior.nuts, "sample_nuts", lambda *_, **__: pytest.fail("sampled"))
+    monkeypatch.setattr(dispatch.nuts, "sample_nuts", lambda *_, **__: pytest.fail("sampled"))
     with pytest.raises(cb.InputError, match=said):
         cb.CIGAM().sample(**{"g": EDGES} | arguments)
 

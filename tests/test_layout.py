@@ -1,33 +1,84 @@
-"""Data flows one way: a folder imports only from those before it."""
+"""Data flows one way. Imports inside functions and for type checking count too."""
 
 import ast
+from collections import Counter, defaultdict
 
+import networkx as nx
 import pytest
 
+from cigam_bayes import Fit
 from tests.support import ROOT
 
 PACKAGE = ROOT / "cigam_bayes"
-FLOW = ["errors", "arrays", "data", "model", "inference", "results", "baselines"]
+FLOW = ["errors", "aliases", "display", "network", "io", "model", "inference", "results"]
+FLOW += ["baselines", "fitting", "cigam", "examples", "workflows", "__init__", "cli", "__main__"]
+KNOT = "# the knot"
+FILES = {path.relative_to(PACKAGE).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")}
 
 
 def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.level == 0:
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    """Each imported name in full, and whether its line is marked as the knot."""
+    text = path.read_text("utf-8")
+    lines = text.splitlines()
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), f"{path} has a relative import"
+            stem = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            yield from ((stem + one.name, KNOT in lines[node.lineno - 1]) for one in node.names)
 
 
-@pytest.mark.parametrize("folder", FLOW[2:])
-def test_a_folder_imports_only_from_those_before_it(folder):
-    allowed = tuple(f"cigam_bayes.{name}." for name in FLOW[: FLOW.index(folder) + 1])
-    upward = [
-        (path.name, name)
-        for path in (PACKAGE / folder).rglob("*.py")
-        for name in imports_of(path)
-        if name.startswith("cigam_bayes") and not f"{name}.".startswith(allowed)
-    ]
-    assert upward == []
+def file_of(name):
+    parts = tuple(name.split(".")[1:])
+    for stop in range(len(parts), -1, -1):
+        for found in (parts[:stop], (*parts[:stop], "__init__")):
+            if found in FILES:
+                return found
+
+
+def links(knotted=False):
+    return {
+        (source, file_of(name))
+        for source, path in FILES.items()
+        for name, marked in imports_of(path)
+        if name.split(".")[0] == "cigam_bayes" and marked == knotted
+    }
+
+
+def test_there_is_one_knot():
+    assert links(knotted=True) == {(("network", "hypergraph"), ("io", "reading"))}
+
+
+def test_no_file_lies_on_an_import_circle():
+    assert list(nx.simple_cycles(nx.DiGraph(links()))) == []
+
+
+def test_the_top_folders_import_only_from_those_before_them():
+    assert [(a, b) for a, b in links() if FLOW.index(a[0]) < FLOW.index(b[0])] == []
+
+
+def test_folders_at_any_depth_import_in_one_direction():
+    siblings = defaultdict(nx.DiGraph)
+    for a, b in links():
+        depth = next(i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y)
+        siblings[a[:depth]].add_edge(a[depth], b[depth])
+    assert [(at, circle) for at in siblings for circle in nx.simple_cycles(siblings[at])] == []
+
+
+def test_no_two_files_share_a_name():
+    counts = Counter(parts[-1] for parts in FILES)
+    assert [name for name, count in counts.items() if count > 1] == ["__init__"]
+
+
+def test_only_fit_reads_its_private_fields():
+    private = {name for name in (*vars(Fit), *Fit.__annotations__) if name[0] == "_" != name[1]}
+    private -= {"_title", "_rows"}  # how any result shows itself
+    readers = {
+        parts
+        for parts, path in FILES.items()
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Attribute) and node.attr in private
+    }
+    assert readers == {("results", "fit")}
 
 
 @pytest.mark.parametrize(
@@ -37,7 +88,7 @@ def test_a_folder_imports_only_from_those_before_it(folder):
 def test_a_library_is_known_in_one_place(library, place):
     users = [
         path
-        for path in PACKAGE.rglob("*.py")
-        if any(name.split(".")[0] == library for name in imports_of(path))
+        for path in FILES.values()
+        if any(name.split(".")[0] == library for name, _ in imports_of(path))
     ]
     assert users and all(path.is_relative_to(PACKAGE / place) for path in users)

@@ -6,7 +6,7 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from cigam_bayes.arrays import BoolArray, IntArray
+from cigam_bayes.aliases import BoolArray, IntArray
 
 _MEMBERS_A_BATCH = 2_000_000
 

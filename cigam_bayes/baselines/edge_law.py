@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.baselines.candidates import draw_non_edges
-from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.model.likelihood import TINY_LOG_P
+from cigam_bayes.network.hypergraph import Hypergraph
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,15 @@ from scipy.sparse import csr_array
 from scipy.special import expit
 from scipy.stats import rankdata
 
-from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray
+from cigam_bayes.baselines.baseline import Baseline, BaselineFit, fittable, reported
 from cigam_bayes.baselines.candidates import all_candidates, batch_length, draw_candidates
 from cigam_bayes.baselines.edge_law import LogisticLaw
-from cigam_bayes.baselines.fit import Baseline, BaselineFit, fittable, reported
 from cigam_bayes.baselines.node_scores import align_scores
-from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.errors import InputError, check_count, check_number
 from cigam_bayes.model.counting import log_binomial
+from cigam_bayes.network.arguments import NetworkLike
+from cigam_bayes.network.hypergraph import Hypergraph
 
 _TOLERANCE = 1e-12
 # Scores that agree to this many decimals in their logs share a position.
@@ -49,7 +50,7 @@ class HyperNSM(Baseline):
                 f"{self.a:g}. Raise p."
             )
 
-    def fit(self, g: Any, *, start: Any = None) -> BaselineFit:
+    def fit(self, g: NetworkLike, *, start: Any = None) -> BaselineFit:
         """Iterate to the fixed point, from equal scores or from positive ones by label."""
         graph = fittable(g)
         x = None if start is None else align_scores(graph, start, "start")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray
+from cigam_bayes.baselines.baseline import Baseline, BaselineFit, fittable, reported
 from cigam_bayes.baselines.edge_law import LogisticLaw
-from cigam_bayes.baselines.fit import Baseline, BaselineFit, fittable, reported
 from cigam_bayes.baselines.logistic_sums import CandidateSums, TooDense, candidate_sums
 from cigam_bayes.baselines.logistic_training import (
     Objective,
@@ -19,11 +19,12 @@ from cigam_bayes.baselines.logistic_training import (
 )
 from cigam_bayes.baselines.node_scores import align_scores
 from cigam_bayes.baselines.subset_sums import log_subset_sums
-from cigam_bayes.data.features import prepare_features
-from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.errors import InputError, check_count, check_number, name_some
 from cigam_bayes.inference.draws import settle_seed
 from cigam_bayes.model.priors import Flat, Normal
+from cigam_bayes.network.arguments import NetworkLike
+from cigam_bayes.network.features import prepare_features
+from cigam_bayes.network.hypergraph import Hypergraph
 
 _WEAK_PRIOR = Normal(10)
 # Where the likelihood has no maximum, the search runs on until some log odds pass this.
@@ -58,7 +59,7 @@ class LogisticCP(Baseline):
         check_count("max_iterations", self.max_iterations, 1)
 
     def fit(
-        self, g: Any, *, features: Any = None, impute: bool = False, seed: int | None = 0
+        self, g: NetworkLike, *, features: Any = None, impute: bool = False, seed: int | None = 0
     ) -> BaselineFit:
         """Free scores, or with `features` those of Linear(d, d) → ReLU → Linear(d, 1).
 
@@ -68,7 +69,7 @@ class LogisticCP(Baseline):
         x = None if features is None else prepare_features(graph, features, impute).values
         return reported(self._fit(graph, x, settle_seed(seed)))
 
-    def with_scores(self, g: Any, scores: Any, *, intercepts: Any = None) -> BaselineFit:
+    def with_scores(self, g: NetworkLike, scores: Any, *, intercepts: Any = None) -> BaselineFit:
         """The model at your own scores by label, for its likelihood there.
 
         The keys of `intercepts` are the candidate sizes. Without it, every size from the

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import expit
 
-from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.baselines.subset_sums import suffix_gradient, suffix_table
 
 _LISTED_LOG_ODDS = math.log(0.25)

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 from scipy.special import logsumexp
 
-from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.baselines.logistic_sums import TooDense, candidate_sums
 from cigam_bayes.baselines.score_network import Scored, network_scores, starting_weights
 from cigam_bayes.baselines.subset_sums import log_subset_sums
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.network.hypergraph import Hypergraph
 
 # Free scores have settled when every expected degree and edge count is within this many standard
 # deviations of its target. The search aims far closer.

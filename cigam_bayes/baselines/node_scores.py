@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.data.hypergraph import Hypergraph
-from cigam_bayes.data.labels import match_labels
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import InputError, name_some
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.network.labels import positions_among
 
 
 def align_scores(graph: Hypergraph, scores: Any, name: str, *, gaps: bool = False) -> FloatArray:
@@ -20,7 +20,9 @@ def align_scores(graph: Hypergraph, scores: Any, name: str, *, gaps: bool = Fals
         )
     entries = list(scores.items())
     values = np.full(graph.n_nodes, np.nan)
-    for node, at in enumerate(match_labels(graph, [label for label, _ in entries]).tolist()):
+    for node, at in enumerate(
+        positions_among(graph.nodes, [label for label, _ in entries]).tolist()
+    ):
         value = entries[at][1] if at >= 0 else None
         if value is None or value is pd.NA:
             continue

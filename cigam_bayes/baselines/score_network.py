@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 
 # Scores, and the map from a gradient in them to the gradient in the parameters behind them.
 Scored = tuple[FloatArray, Callable[[FloatArray], FloatArray]]

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray
 
 # A running sum below this share of its largest term may have lost terms to underflow.
 _SMALLEST_SHARE = 1e-280

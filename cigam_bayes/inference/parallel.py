@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from functools import partial
@@ -39,7 +39,7 @@ class Monitor:
 
 
 def run_chains(
-    run_chain: Callable[[int, Monitor], Draws],
+    run_chain: Callable[..., Draws],
     settings: Settings,
     *,
     progress: bool = False,
@@ -51,7 +51,7 @@ def run_chains(
     """
     chains = range(settings.chains)
     if executor is not None:
-        task = partial(_run_unwatched, run_chain)
+        task = partial(run_chain, monitor=Monitor())
         label = "Chains" if progress else None
         return join_chains(map_tasks(task, chains, executor=executor, label=label))
 
@@ -83,22 +83,10 @@ def map_tasks(
     executor: Any = None,
     label: str | None = None,
 ) -> list[Result]:
-    """`task` of every item, in order. A `label` shows a progress bar."""
-    results = dict(finished_tasks(task, items, executor=executor, label=label))
-    return [results[index] for index in range(len(items))]
-
-
-def finished_tasks(
-    task: Callable[[Item], Result],
-    items: Sequence[Item],
-    *,
-    executor: Any = None,
-    label: str | None = None,
-) -> Iterator[tuple[int, Result]]:
-    """Each item's index and result, as it finishes. The first failure cancels the rest."""
+    """`task` of every item, in order. A `label` shows progress. A failure cancels the rest."""
     with closing(task_outcomes(task, items, executor=executor, label=label)) as outcomes:
-        for index, outcome in outcomes:
-            yield index, outcome()
+        results = {index: outcome() for index, outcome in outcomes}
+    return [results[index] for index in range(len(items))]
 
 
 def task_outcomes(
@@ -165,10 +153,6 @@ def _as_completed(
     finally:
         for future in pending:
             future.cancel()
-
-
-def _run_unwatched(run_chain: Callable[[int, Monitor], Draws], chain: int) -> Draws:
-    return run_chain(chain, Monitor())
 
 
 def _usable_cores() -> int:

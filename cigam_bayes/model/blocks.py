@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.model.specification import Design
-from cigam_bayes.model.tables import layer_of, log_trials_by_size
+from cigam_bayes.model.sufficient import layer_of, log_trials_by_size
 
 _MOST_KEPT_BLOCKS = 10**7
 

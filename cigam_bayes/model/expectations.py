@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.model.blocks import Ladder, ladder_for, log_subset_counts
 from cigam_bayes.model.counting import log_binomial, log_diff_exp
 from cigam_bayes.model.rank_law import log_density, log_mass, rank_below
 from cigam_bayes.model.scenario import Scenario, check_node_limit, edgeless, scenario_for
 from cigam_bayes.model.specification import Specification
-from cigam_bayes.model.tables import layer_of
+from cigam_bayes.model.sufficient import layer_of
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 

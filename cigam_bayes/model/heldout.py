@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.errors import InputError, check_count
 from cigam_bayes.model.counting import log_binomial
 from cigam_bayes.model.specification import Design
-from cigam_bayes.model.tables import layer_of, log_trials_by_size
+from cigam_bayes.model.sufficient import layer_of, log_trials_by_size
+from cigam_bayes.network.hypergraph import Hypergraph
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.model.counting import log1m_exp
-from cigam_bayes.model.tables import Tables
+from cigam_bayes.model.sufficient import Tables
 
 # Below this log p, −log(1 − p) is p to double precision.
 TINY_LOG_P = -37.0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import InputError
 from cigam_bayes.model.blocks import Ladder, ladder_for
 from cigam_bayes.model.priors import PriorTerms

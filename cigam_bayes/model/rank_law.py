@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 
 
 def log_density(r: FloatArray, lam: float) -> FloatArray:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.model.blocks import Ladder
 from cigam_bayes.model.expectations import counts_from, degrees_given_ranks, log_edges_given_ranks
 from cigam_bayes.model.simulation import draw_batches
+from cigam_bayes.network.hypergraph import Hypergraph
 
 # Parameters are not simulated when they expect this many times the observed members,
 EXCESS = 10

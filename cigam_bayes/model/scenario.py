@@ -7,18 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.data.hypergraph import Hypergraph
-from cigam_bayes.data.limits import MAX_NODES
-from cigam_bayes.data.ranks import align_ranks
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import InputError, check_count, check_number, name_some
-from cigam_bayes.model.specification import (
-    PAPER_ZETA,
-    Design,
-    Specification,
-    checked_log_c,
-    settle,
-)
+from cigam_bayes.model.specification import PAPER_ZETA, Design, Specification, checked_log_c, settle
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.network.limits import MAX_NODES
+from cigam_bayes.network.ranks import ranks_in_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,4 +104,4 @@ def _labelled_ranks(ranks: Any) -> tuple[Sequence[Hashable], FloatArray]:
         labels = list(ranks)
     if len(labels) < 2:
         raise InputError(f"An edge needs two nodes, and ranks has {len(labels)}. Give more ranks.")
-    return labels, align_ranks(edgeless(labels), ranks)
+    return labels, ranks_in_order(edgeless(labels), ranks)

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.data.hypergraph import Hypergraph
-from cigam_bayes.data.limits import MAX_EDGES, MAX_MEMBERS
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.errors import InputError
 from cigam_bayes.model.ball_dropping import draw_positions
 from cigam_bayes.model.blocks import Ladder, ladder_for
@@ -17,6 +15,8 @@ from cigam_bayes.model.expectations import log_edges_given_ranks, log_edges_over
 from cigam_bayes.model.rank_law import rank_below
 from cigam_bayes.model.scenario import check_node_limit, generator_for, scenario_for
 from cigam_bayes.model.specification import Specification
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.network.limits import MAX_EDGES, MAX_MEMBERS
 
 # With more nodes, the limits are checked before any rank is drawn as well as after.
 _QUICKLY_SORTED = 100_000

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.errors import InputError, check_count, check_number, name_some
 from cigam_bayes.model.counting import log_binomial
 from cigam_bayes.model.priors import Priors, PriorTerms, prior_terms
+from cigam_bayes.network.hypergraph import Hypergraph
 
 PAPER_ZETA = 2.0
 

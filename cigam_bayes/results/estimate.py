@@ -9,24 +9,23 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.data.escaping import summary_html
-from cigam_bayes.data.features import Features, as_feature_table
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.display import Summarised
 from cigam_bayes.errors import InputError, name_some
 from cigam_bayes.inference.optimisation import boundaries
 from cigam_bayes.inference.optimisation.known_ranks import Optimum
 from cigam_bayes.inference.optimisation.rate import Rate
 from cigam_bayes.model.specification import Design, Specification
+from cigam_bayes.network.features import Features, as_feature_table
+from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.results.description import model_text, network_text
-from cigam_bayes.results.display import one_line_rows, summary_text
 
 _TITLES = {"mle": "CIGAM maximum-likelihood estimate", "map": "CIGAM posterior mode (MAP)"}
 _MOST_SHOWN = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate:
+class Estimate(Summarised):
     """What `CIGAM.optimize` returns: the best parameters of `model` for `graph`.
 
     `method` is "mle" or "map". Read `notes` before quoting a value.
@@ -164,6 +163,10 @@ class Estimate:
             *boundaries.rate_boundaries(self.lam, self._r),
         )
 
+    @property
+    def _title(self) -> str:
+        return _TITLES[self.method]
+
     def _rows(self) -> dict[str, str]:
         design, features = self._design, self._features
         rows = {
@@ -199,12 +202,6 @@ class Estimate:
         if len(shown) < len(table):
             lines.append(f"({len(table) - len(shown)} more in .summary())")
         return "\n".join(lines)
-
-    def __repr__(self) -> str:
-        return summary_text(_TITLES[self.method], self._rows())
-
-    def _repr_html_(self) -> str:
-        return summary_html(_TITLES[self.method], one_line_rows(self._rows()))
 
 
 def information_criteria(edge_term: float, n_parameters: int, n_edges: int) -> tuple[float, float]:

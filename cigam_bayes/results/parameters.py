@@ -1,19 +1,13 @@
 """A fit's parameters other than the ranks: their names, draws and summary table."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.results.convergence import convergence, ess_of_mean, sorted_quantile
-
-if TYPE_CHECKING:
-    from cigam_bayes.results.fit import Fit
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.summaries.rhat_ess import convergence, ess_of_mean, sorted_quantile
 
 # The axis that each variable has after chain and draw.
 AXES = {
@@ -26,41 +20,10 @@ AXES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class JointDraws:
-    """Whole draws of the model, the chains pooled. What is fixed is repeated without a copy."""
-
-    log_c: FloatArray  # (draw, layer)
-    lam: FloatArray  # (draw,)
-    zeta: FloatArray  # (draw, size)
-    r: FloatArray  # (draw, node), perhaps in single precision
-
-    def __len__(self) -> int:
-        return len(self.lam)
-
-
-def joint_draws(fit: Fit) -> JointDraws:
-    """Every parameter at the draws whose ranks were kept."""
-    draws, design = fit._draws, fit._design
-
-    def pooled(values: FloatArray) -> FloatArray:
-        return values[:, :: draws.rank_thinning].reshape(-1, *values.shape[2:])
-
-    lam = pooled(draws.lam)
-    zeta = design.zeta if draws.zeta is None else pooled(draws.zeta)
-    assert zeta is not None
-    return JointDraws(
-        log_c=pooled(draws.log_c),
-        lam=lam,
-        zeta=np.broadcast_to(zeta, (len(lam), len(design.sizes))),
-        r=np.broadcast_to(fit._rank_draws, (len(lam), design.n_nodes)),
-    )
-
-
-def sampled_variables(fit: Fit) -> dict[str, FloatArray]:
+def sampled_variables(fit: Posterior) -> dict[str, FloatArray]:
     """The draws of every parameter that was sampled, the ranks apart."""
     names = ("log_c", "lam", "zeta", "weights", "intercept")
-    return {name: values for name in names if (values := getattr(fit._draws, name)) is not None}
+    return {name: values for name in names if (values := getattr(fit.draws, name)) is not None}
 
 
 def derived_variables(log_c: FloatArray) -> dict[str, FloatArray]:
@@ -69,16 +32,16 @@ def derived_variables(log_c: FloatArray) -> dict[str, FloatArray]:
         return {"c": np.exp(log_c), "c0": np.expm1(log_c)}
 
 
-def axis_labels(fit: Fit) -> dict[str, list]:
+def axis_labels(fit: Posterior) -> dict[str, list]:
     """The labels along each axis but the nodes'. Layers count from 1, the innermost."""
     return {
-        "layer": list(range(1, fit._design.n_layers + 1)),
-        "size": fit._design.sizes.tolist(),
-        "feature": [] if fit._features is None else list(fit._features.names),
+        "layer": list(range(1, fit.design.n_layers + 1)),
+        "size": fit.design.sizes.tolist(),
+        "feature": [] if fit.features is None else list(fit.features.names),
     }
 
 
-def side_by_side(fit: Fit, variables: dict[str, FloatArray]) -> tuple[list[str], FloatArray]:
+def side_by_side(fit: Posterior, variables: dict[str, FloatArray]) -> tuple[list[str], FloatArray]:
     """Names such as `log_c[1]`, and the variables as one (chain, draw, quantity) array."""
     labels = axis_labels(fit)
     names: list[str] = []
@@ -87,10 +50,10 @@ def side_by_side(fit: Fit, variables: dict[str, FloatArray]) -> tuple[list[str],
     return names, np.concatenate([np.atleast_3d(values) for values in variables.values()], axis=2)
 
 
-def parameter_summary(fit: Fit, tail: float) -> pd.DataFrame:
+def parameter_summary(fit: Posterior, tail: float) -> pd.DataFrame:
     """One row for c, log c, λ, each learned ζ and each feature weight."""
     logs = summary_table(*side_by_side(fit, sampled_variables(fit)), tail)
-    c = summary_table(*side_by_side(fit, {"c": derived_variables(fit._draws.log_c)["c"]}), tail)
+    c = summary_table(*side_by_side(fit, {"c": derived_variables(fit.draws.log_c)["c"]}), tail)
     # Where c overflows, its quantiles and its convergence follow from log c.
     of_logs = logs.iloc[: len(c)].set_axis(c.index)
     with np.errstate(over="ignore"):

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import expit
 
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.network.hypergraph import Hypergraph
 
 
 def enumerated_log_likelihood(graph, sizes, probability):

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cigam_bayes.data.hypergraph import Hypergraph
 from cigam_bayes.model.likelihood import edge_term
 from cigam_bayes.model.specification import Specification, design_for
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.sufficient import build_tables
+from cigam_bayes.network.hypergraph import Hypergraph
 from tests.support import enumerated_edge_term, random_hypergraph
 
 

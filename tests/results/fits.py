@@ -10,10 +10,11 @@ from scipy.signal import lfilter
 from scipy.special import expit
 
 import cigam_bayes as cb
-from cigam_bayes.data.features import prepare_features
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.model.specification import design_for
+from cigam_bayes.network.features import prepare_features
 from cigam_bayes.results.fit import make_fit
+from cigam_bayes.results.posterior import Posterior
 
 HOSTILE = [
     "=SUM(A1)",
@@ -73,11 +74,12 @@ def made_up_fit(
         parts["r"] = expit(rng.normal(centres, 0.5, (*shape, graph.n_nodes)))
     made = replace(Draws("nuts", "embedded", **parts), **changes)
     settings = Settings(seed=7, chains=chains, draws=draws)
-    return make_fit(model, graph, design, settings, made, ranks=ranks, features=features, warn=warn)
+    given = None if ranks is None else np.array(ranks, dtype=float)
+    return make_fit(Posterior(model, graph, design, settings, made, given, features), warn=warn)
 
 
 def thinned_fit(graph, model=None):
-    r = made_up_fit(graph, model)._draws.r[:, ::3].astype(np.float32)
+    r = made_up_fit(graph, model)._posterior.draws.r[:, ::3].astype(np.float32)
     return made_up_fit(graph, model, r=r, rank_thinning=3)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.model.specification import design_for
 from cigam_bayes.results.fit import Fit
+from cigam_bayes.results.posterior import Posterior
 
 
 def stated_fit(model, graph, log_c, r, lam=2.0, zeta=None):
@@ -20,4 +21,6 @@ def stated_fit(model, graph, log_c, r, lam=2.0, zeta=None):
         r=None if known else r[None],
     )
     settings = Settings(seed=0, chains=1, draws=len(log_c))
-    return Fit(model, graph, design_for(model, graph), settings, draws, r if known else None, None)
+    return Fit(
+        Posterior(model, graph, design_for(model, graph), settings, draws, r if known else None)
+    )

@@ -16,7 +16,7 @@ from cigam_bayes.inference.engines.interface import program_path
 from cigam_bayes.inference.nuts import sampling
 from cigam_bayes.model.likelihood import edge_term, rank_term
 from cigam_bayes.model.specification import design_for
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.sufficient import build_tables
 from tests.support import enumerated_edge_term, random_hypergraph
 
 HUGE_EDGE = cb.Hypergraph([range(300), (0, 400), (1, 2)], nodes=range(5000))

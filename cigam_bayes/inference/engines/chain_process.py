@@ -20,7 +20,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import EngineError
 from cigam_bayes.inference.engines.interface import ChainJob, Engine
 

@@ -10,8 +10,9 @@ import tempfile
 from pathlib import Path
 from typing import ClassVar
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import EngineError
+from cigam_bayes.inference.caches import cache_folder
 from cigam_bayes.inference.engines.interface import PROGRESS_EVERY, STATISTICS, ChainJob
 
 _INCLUDE = re.compile(r"^[ \t]*#include[ \t]+(\S+)[ \t]*$", re.MULTILINE)
@@ -29,7 +30,7 @@ class CmdStan:
         source = with_includes(program)
         try:
             home = Path(cmdstanpy.cmdstan_path())
-            cache = cache_folder()
+            cache = cache_folder("stan")
             executable = cache / _build_key(source, home) / (program.stem + _SUFFIX)
             if not executable.exists():
                 executable.parent.mkdir(parents=True, exist_ok=True)
@@ -73,13 +74,6 @@ class CmdStan:
         return {name: fit.stan_variable(name) for name in job.outputs} | {
             name: statistics[name][:, 0] for name in STATISTICS
         }
-
-
-def cache_folder() -> Path:
-    """Where compiled programs are kept."""
-    from platformdirs import user_cache_path
-
-    return Path(os.environ.get("CIGAM_CACHE") or user_cache_path("cigam-bayes")).resolve() / "stan"
 
 
 def with_includes(program: Path, root: Path | None = None) -> str:

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.engines.interface import PROGRESS_EVERY, STATISTICS, ChainJob
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 
 # Stan's per-draw statistics, and the names that ArviZ looks for.
 STATISTICS = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.model.counting import log1m_exp
 from cigam_bayes.model.priors import PriorTerms
 

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.engines.chain_process import run_in_process
-from cigam_bayes.inference.engines.choice import choose_engine
+from cigam_bayes.inference.engines.fallback import choose_engine
 from cigam_bayes.inference.engines.interface import STATISTICS, ChainJob, Engine, program_path
+from cigam_bayes.inference.nuts.inits import FromDegrees, FromMode, Start
 from cigam_bayes.inference.nuts.lam_given_ranks import draw_lam
 from cigam_bayes.inference.nuts.stan_data import edge_data, model_data, table_data
-from cigam_bayes.inference.nuts.starts import FromDegrees, FromMode, Start
 from cigam_bayes.inference.optimisation.feature_ranks import optimise_features
 from cigam_bayes.inference.optimisation.known_ranks import optimise_known_ranks
 from cigam_bayes.inference.parallel import Monitor, run_chains
 from cigam_bayes.model.specification import Design
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.sufficient import build_tables
+from cigam_bayes.network.hypergraph import Hypergraph
 
 
 @dataclass(frozen=True, eq=False)

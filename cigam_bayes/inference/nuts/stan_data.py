@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.data.cleaning import offsets_of
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.model.counting import log_led_counts
 from cigam_bayes.model.specification import Design
-from cigam_bayes.model.tables import Tables
+from cigam_bayes.model.sufficient import Tables
+from cigam_bayes.network.cleaning import offsets_of
+from cigam_bayes.network.hypergraph import Hypergraph
 
 # Counts and c are doubles in Stan, which end at e^709. This leaves room to sum and to explore.
 LARGEST_LOG = 600.0

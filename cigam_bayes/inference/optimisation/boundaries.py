@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cigam_bayes.arrays import BoolArray, FloatArray
+from cigam_bayes.aliases import BoolArray, FloatArray
 from cigam_bayes.errors import name_some
-from cigam_bayes.inference.optimisation.coordinates import FLOOR
 from cigam_bayes.inference.optimisation.known_ranks import Optimum
+from cigam_bayes.inference.optimisation.log_c_steps import FLOOR
 from cigam_bayes.inference.optimisation.profile import MOST_LOG_C
 from cigam_bayes.model.specification import Design
 

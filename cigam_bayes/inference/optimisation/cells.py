@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.model.counting import log1m_exp
 from cigam_bayes.model.likelihood import TINY_LOG_P
-from cigam_bayes.model.tables import Tables
+from cigam_bayes.model.sufficient import Tables
 
 
 @dataclass(frozen=True, eq=False)

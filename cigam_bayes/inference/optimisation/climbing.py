@@ -6,7 +6,7 @@ Each takes a point and returns one at least as good.
 import numpy as np
 from scipy.optimize import minimize
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.optimisation.profile import WeightPoint, WeightProfile
 
 # The features are z-scored, so a longer step than this only saturates the ranks.

@@ -12,12 +12,12 @@ from itertools import product
 import numpy as np
 from scipy.special import logit
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.optimisation.climbing import crawl, follow_gradient, probe
 from cigam_bayes.inference.optimisation.known_ranks import Optimum
 from cigam_bayes.inference.optimisation.profile import WeightPoint, WeightProfile
 from cigam_bayes.model.specification import Design
+from cigam_bayes.network.hypergraph import Hypergraph
 
 MAX_ROUNDS = 30
 # The gain, in nats, below which a round of searching counts as having found nothing.

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
-from cigam_bayes.arrays import BoolArray, FloatArray
+from cigam_bayes.aliases import BoolArray, FloatArray
 from cigam_bayes.errors import InputError
 from cigam_bayes.inference.optimisation.cells import Cells
-from cigam_bayes.inference.optimisation.coordinates import FLOOR, Ratios, Steps
+from cigam_bayes.inference.optimisation.log_c_steps import FLOOR, Ratios, Steps
 from cigam_bayes.inference.optimisation.newton import Point, inverse, maximise
 from cigam_bayes.model.specification import Design
-from cigam_bayes.model.tables import Tables
+from cigam_bayes.model.sufficient import Tables
 
 MAX_ITERATIONS = 500
 

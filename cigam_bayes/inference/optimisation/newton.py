@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 
 # Added to a matrix scaled to a unit diagonal, so that a flat direction can still be solved for.
 RIDGE = 1e-13

@@ -4,11 +4,11 @@ from functools import reduce
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.model.counting import log_diff_exp, log_led_counts
 from cigam_bayes.model.specification import Design
-from cigam_bayes.model.tables import Tables, _log_misses, layer_of
+from cigam_bayes.model.sufficient import Tables, _log_misses, layer_of
+from cigam_bayes.network.hypergraph import Hypergraph
 
 
 class PositionTables:

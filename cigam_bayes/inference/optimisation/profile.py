@@ -7,14 +7,14 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import expit
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.inference.optimisation.cells import RowTerms
 from cigam_bayes.inference.optimisation.known_ranks import MAX_ITERATIONS, KnownRanks, Optimum
 from cigam_bayes.inference.optimisation.newton import inverse
 from cigam_bayes.inference.optimisation.position_tables import PositionTables
 from cigam_bayes.model.specification import Design
-from cigam_bayes.model.tables import Tables, build_tables
+from cigam_bayes.model.sufficient import Tables, build_tables
+from cigam_bayes.network.hypergraph import Hypergraph
 
 # With learned ζ only log c · r matters, so the edge term may rise for ever as the ranks squeeze
 # together and c grows. The search holds c here, near the largest double.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.model.priors import PriorTerms
 
 # Below this λ the closed forms cancel, and their series are exact to about twelve digits.

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.order.chain import (
     Chain,

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.inference.order.compilation import kernel
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.inference.compiled.compilation import kernel
+from cigam_bayes.inference.compiled.randomness import Stream, stream_from, uniform
+from cigam_bayes.inference.compiled.vectors import copy_into
 from cigam_bayes.inference.order.counts import count_hits
 from cigam_bayes.inference.order.crossings import Proposal, cross_breakpoints, proposal_for
 from cigam_bayes.inference.order.density import fill_log_odds
 from cigam_bayes.inference.order.hamiltonian import Path, path_for, trajectory
 from cigam_bayes.inference.order.headroom import move_headroom
-from cigam_bayes.inference.order.randomness import Stream, stream_from, uniform
 from cigam_bayes.inference.order.state import State
 from cigam_bayes.inference.order.stretches import Terms, stretch_values, terms_for
 from cigam_bayes.inference.order.swaps import Pending, Plan, pending_for, swap_nodes
-from cigam_bayes.inference.order.vectors import copy_into
 
 # In standard deviations. A quarter turn, π / 2, would forget the start. Nearly half a turn lands
 # on the far side of the mode, which hastens the zigzag between the ordering and the values.

@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import routine
+from cigam_bayes.aliases import FloatArray, IntArray
+from cigam_bayes.inference.compiled.compilation import routine
+from cigam_bayes.inference.compiled.vectors import dot
 from cigam_bayes.inference.order.density import fill_decay
 from cigam_bayes.inference.order.state import Counts, Model, State, Values
-from cigam_bayes.inference.order.vectors import dot
 
 # The lower half of a layer is cut evenly; above it, segments shrink geometrically to one gap.
 _LOWER_SEGMENTS, _SEGMENT_RATIO = 3, 2

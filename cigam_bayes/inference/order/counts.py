@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import inlined, kernel, routine
-from cigam_bayes.inference.order.state import Counts, Edges, Index, Order, State
-from cigam_bayes.inference.order.vectors import copy_into, fill
+from cigam_bayes.aliases import FloatArray, Index, IntArray
+from cigam_bayes.inference.compiled.compilation import inlined, kernel, routine
+from cigam_bayes.inference.compiled.vectors import copy_into, fill
+from cigam_bayes.inference.order.state import Counts, Edges, Order, State
 
 # Rows with fewer candidates than this hold whole numbers, so that a full cell has no misses.
 _LOG_WHOLE = math.log(1e12)

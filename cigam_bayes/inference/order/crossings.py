@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import inlined, routine
+from cigam_bayes.aliases import FloatArray, IntArray
+from cigam_bayes.inference.compiled.compilation import inlined, routine
+from cigam_bayes.inference.compiled.randomness import Stream, accepts, below, uniform
+from cigam_bayes.inference.compiled.vectors import copy_into, total_of
 from cigam_bayes.inference.order.counts import count_trials, find_ends, layer_at, recount, span
 from cigam_bayes.inference.order.density import cost_ratio, fill_log_odds, miss_term
-from cigam_bayes.inference.order.randomness import Stream, accepts, below, uniform
 from cigam_bayes.inference.order.state import State, Values
-from cigam_bayes.inference.order.vectors import copy_into, total_of
 
 _WARPS = 4
 # A relocation reads every cell and moves one node, so large tables get few.

@@ -6,10 +6,10 @@ shared by the rows of a layer. So a table costs one exponential a position, not 
 
 import math
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import inlined, routine
+from cigam_bayes.aliases import FloatArray, IntArray
+from cigam_bayes.inference.compiled.compilation import inlined, routine
+from cigam_bayes.inference.compiled.vectors import dot, total_of
 from cigam_bayes.inference.order.state import Counts, Model, Values
-from cigam_bayes.inference.order.vectors import dot, total_of
 from cigam_bayes.model.likelihood import TINY_LOG_P
 
 # Below this p, so many terms of the series of −log(1 − p) / p are exact to double precision.

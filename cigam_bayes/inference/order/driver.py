@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.inference.compiled.compilation import on_first_compilation
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.order.adaptation import warm_up
 from cigam_bayes.inference.order.chain import (
@@ -19,11 +19,11 @@ from cigam_bayes.inference.order.chain import (
     chain_for,
     trace_for,
 )
-from cigam_bayes.inference.order.compilation import on_first_compilation
 from cigam_bayes.inference.order.starts import start_state
 from cigam_bayes.inference.order.state import Edges, edges_of, model_of
 from cigam_bayes.inference.parallel import Monitor, run_chains
 from cigam_bayes.model.specification import Design, Specification, design_for
+from cigam_bayes.network.hypergraph import Hypergraph
 
 
 def sample_order(

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import routine
+from cigam_bayes.aliases import FloatArray, IntArray
+from cigam_bayes.inference.compiled.compilation import routine
+from cigam_bayes.inference.compiled.vectors import add_scaled, dot, fill, total_of
 from cigam_bayes.inference.order.coordinates import Frame, count_coordinates, rise_of
 from cigam_bayes.inference.order.state import Counts, Model, State, Values
-from cigam_bayes.inference.order.vectors import add_scaled, dot, fill, total_of
 from cigam_bayes.model.likelihood import TINY_LOG_P
 
 

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray
-from cigam_bayes.inference.order.compilation import kernel, routine
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.inference.compiled.compilation import kernel, routine
+from cigam_bayes.inference.compiled.randomness import Stream, accepts, normal
+from cigam_bayes.inference.compiled.vectors import add_scaled, copy_into, dot
 from cigam_bayes.inference.order.coordinates import Frame, decode, encode, frame_for, log_jacobian
 from cigam_bayes.inference.order.density import log_density
 from cigam_bayes.inference.order.gradient import Slopes, gradient, slopes_for
-from cigam_bayes.inference.order.randomness import Stream, accepts, normal
 from cigam_bayes.inference.order.state import State, Values, copy_of
-from cigam_bayes.inference.order.vectors import add_scaled, copy_into, dot
 
 _DIFFERENCE_STEP = 1e-6
 

@@ -7,11 +7,11 @@ Its posterior is skewed and ends at a wall, which trajectories explore slowly.
 
 import math
 
-from cigam_bayes.inference.order.compilation import routine
+from cigam_bayes.inference.compiled.compilation import routine
+from cigam_bayes.inference.compiled.randomness import Stream, accepts, centred, uniform
+from cigam_bayes.inference.compiled.vectors import total_of
 from cigam_bayes.inference.order.density import lam_terms, log_c_prior
-from cigam_bayes.inference.order.randomness import Stream, accepts, centred, uniform
 from cigam_bayes.inference.order.state import Model, Values
-from cigam_bayes.inference.order.vectors import total_of
 
 _ROUNDS = 8
 # Half the width of the widest proposal, on the log scale.

@@ -7,7 +7,7 @@ by position will go as far as it would. Nodes whose ranks have a like mean and s
 import numpy as np
 from scipy.spatial import KDTree
 
-from cigam_bayes.arrays import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray
 
 NO_PAIRS = np.empty((0, 2), np.uint32)
 

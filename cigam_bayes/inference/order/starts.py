@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
-from cigam_bayes.arrays import FloatArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.order.counts import recount
 from cigam_bayes.inference.order.state import Edges, Model, State, Values, blank_state
 from cigam_bayes.model.rank_law import rank_below

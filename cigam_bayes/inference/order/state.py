@@ -5,16 +5,15 @@ when the design pools them, and otherwise one. Tables have a column for each pos
 top member, and row `layer · n_groups + group` for the layer of its bottom member.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.data.hypergraph import Hypergraph
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.model.specification import Design
+from cigam_bayes.network.hypergraph import Hypergraph
 
 # Kernels keep indices unsigned where that spares a test of the sign in an inner loop.
-Index = int | np.integer[Any]
 
 
 class Edges(NamedTuple):

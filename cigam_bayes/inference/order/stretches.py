@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import inlined, routine
+from cigam_bayes.aliases import FloatArray, Index, IntArray
+from cigam_bayes.inference.compiled.compilation import inlined, routine
+from cigam_bayes.inference.compiled.randomness import Stream, accepts, below, centred, uniform
+from cigam_bayes.inference.compiled.vectors import add_scaled, fill
 from cigam_bayes.inference.order.density import SERIES_P, SERIES_TERMS, cost_ratio
-from cigam_bayes.inference.order.randomness import Stream, accepts, below, centred, uniform
-from cigam_bayes.inference.order.state import Index, State
-from cigam_bayes.inference.order.vectors import add_scaled, fill
+from cigam_bayes.inference.order.state import State
 from cigam_bayes.model.likelihood import TINY_LOG_P
 
 # Half the width of a uniform proposal, in standard deviations of its target.

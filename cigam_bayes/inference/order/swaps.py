@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cigam_bayes.arrays import FloatArray, IntArray
-from cigam_bayes.inference.order.compilation import inlined, routine
+from cigam_bayes.aliases import FloatArray, Index, IntArray
+from cigam_bayes.inference.compiled.compilation import inlined, routine
+from cigam_bayes.inference.compiled.randomness import Stream, below, uniform
 from cigam_bayes.inference.order.counts import layer_at, span
-from cigam_bayes.inference.order.randomness import Stream, below, uniform
-from cigam_bayes.inference.order.state import Edges, Index, State
+from cigam_bayes.inference.order.state import Edges, State
 
 _TARGET_ACCEPTANCE = 0.3
 # One proposal in ten reaches this many times further than usual.

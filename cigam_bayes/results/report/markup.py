@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from cigam_bayes.results.display import Rows, label_text, one_line_rows
+from cigam_bayes.display import Rows, label_text, one_line_rows
 
 
 def text(value: object) -> str:

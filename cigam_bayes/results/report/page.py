@@ -1,23 +1,26 @@
 """Putting the report together. Every text that reaches the page goes through `markup`."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
+from functools import partial
 from importlib.metadata import version
 from importlib.resources import files
 from string import Template
-from typing import TYPE_CHECKING
 
-from cigam_bayes.data.files import PathLike, replacing
+from cigam_bayes.io.replacing import replacing
+from cigam_bayes.network.arguments import PathLike
 from cigam_bayes.results.description import model_rows, network_text, rank_kind
+from cigam_bayes.results.diagnostics.diagnosis import Diagnosis
+from cigam_bayes.results.parameters import parameter_summary
+from cigam_bayes.results.plots.matrix_plot import plot_matrix
+from cigam_bayes.results.plots.rank_plots import plot_degree_structure, plot_ranking
+from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.predictive.misfit import PredictiveCheck
+from cigam_bayes.results.predictive.replication import predictive_check
 from cigam_bayes.results.report import markup
 from cigam_bayes.results.report.figures import figure
-from cigam_bayes.results.report.node_table import node_table
-
-if TYPE_CHECKING:
-    from cigam_bayes.results.fit import Fit
-    from cigam_bayes.results.predictive_check import PredictiveCheck
+from cigam_bayes.results.report.ranking_section import node_table
+from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
 
 _TOP_PLOTTED = 25
 _PARAMETER_COLUMNS = {
@@ -32,19 +35,19 @@ _PARAMETER_COLUMNS = {
 }
 
 
-def write_report(fit: Fit, path: PathLike, title: str | None) -> None:
+def write_report(fit: Posterior, diagnosis: Diagnosis, path: PathLike, title: str | None) -> None:
     """Write the page. A path that cannot be written is refused before the work is done."""
     with replacing(path) as temporary:
-        page = _page(fit, "Core and periphery" if title is None else title)
+        page = _page(fit, diagnosis, "Core and periphery" if title is None else title)
         temporary.write_text(page, encoding="utf-8", newline="\n")
 
 
-def _page(fit: Fit, title: str) -> str:
+def _page(fit: Posterior, diagnosis: Diagnosis, title: str) -> str:
     template, style, script = (
         files(__package__).joinpath(name).read_text(encoding="utf-8")
         for name in ("page.html", "page.css", "table.js")
     )
-    check = fit.predictive_check()
+    check = predictive_check(fit)
     return Template(template).substitute(
         title=markup.text(title),
         subtitle=markup.text(network_text(fit.graph)),
@@ -53,20 +56,19 @@ def _page(fit: Fit, title: str) -> str:
         script=script,
         # The page's policy lets this one script run, and lets nothing be fetched.
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        verdicts=_verdicts(fit, check),
+        verdicts=_verdicts(diagnosis, check),
         ranking_figures=_ranking_figures(fit),
         data=markup.facts(fit.graph._summary_rows()),
         model=markup.facts(model_rows(fit)),
         parameters=_parameters(fit),
-        diagnostics=markup.facts(fit.diagnose()._check_rows()),
+        diagnostics=markup.facts(diagnosis._check_rows()),
         check=markup.facts(check._rows()),
         check_figures=_check_figures(check),
         **node_table(fit),
     )
 
 
-def _verdicts(fit: Fit, check: PredictiveCheck) -> str:
-    diagnosis = fit.diagnose()
+def _verdicts(diagnosis: Diagnosis, check: PredictiveCheck) -> str:
     sampling = ["The chains agree, and hold enough independent draws for the results below."]
     if diagnosis.modes:
         sampling.append(
@@ -84,11 +86,11 @@ def _verdicts(fit: Fit, check: PredictiveCheck) -> str:
             "The intervals below assume the model; read them with care.",
         ]
     return markup.verdict(
-        "sampling", "good" if diagnosis.ok else "bad", diagnosis._verdict, sampling
+        "sampling", "good" if diagnosis.ok else "bad", diagnosis._title, sampling
     ) + markup.verdict("suitability", "good" if check.ok else "doubtful", headline, suitability)
 
 
-def _ranking_figures(fit: Fit) -> str:
+def _ranking_figures(fit: Posterior) -> str:
     known = rank_kind(fit) == "known"
     degrees = (
         "The sorted degrees, and the degrees in the order of the given ranks."
@@ -98,13 +100,13 @@ def _ranking_figures(fit: Fit) -> str:
     return "".join(
         [
             figure(
-                lambda ax: fit.plot_ranking(ax, top=_TOP_PLOTTED),
+                lambda ax: plot_ranking(fit, ax, _TOP_PLOTTED, DEFAULT_PROB),
                 "Highest ranks",
                 "The ranks as given." if known else "A rank near 1 is deep in the core.",
             ),
-            figure(fit.plot_degree_structure, "Degree structure", degrees),
+            figure(partial(plot_degree_structure, fit), "Degree structure", degrees),
             figure(
-                fit.plot_matrix,
+                partial(plot_matrix, fit, kind="auto"),
                 "Edges in ranking order",
                 "A core shows as a dense band along the top.",
             ),
@@ -120,8 +122,8 @@ def _check_figures(check: PredictiveCheck) -> str:
     return figures
 
 
-def _parameters(fit: Fit) -> str:
-    summary = fit.summary()
+def _parameters(fit: Posterior) -> str:
+    summary = parameter_summary(fit, tail_of(DEFAULT_PROB))
     summary[["ess_bulk", "ess_tail"]] //= 1  # rounded down, as in the diagnostics
     rows = [
         [name, *(format(row[column], style) for column, (_, style) in _PARAMETER_COLUMNS.items())]

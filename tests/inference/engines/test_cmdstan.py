@@ -10,8 +10,8 @@ import pytest
 
 import cigam_bayes as cb
 from cigam_bayes.inference.engines import installation
-from cigam_bayes.inference.engines.choice import choose_engine
 from cigam_bayes.inference.engines.cmdstan import CmdStan, with_includes
+from cigam_bayes.inference.engines.fallback import choose_engine
 from cigam_bayes.inference.engines.interface import program_path
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-ins are shell scripts")

@@ -4,10 +4,10 @@ from scipy.optimize import approx_fprime, minimize
 from scipy.special import expit
 
 import cigam_bayes as cb
-from cigam_bayes.data.features import prepare_features
 from cigam_bayes.inference.optimisation.feature_ranks import optimise_features
 from cigam_bayes.inference.optimisation.profile import WeightProfile
 from cigam_bayes.model.specification import design_for
+from cigam_bayes.network.features import prepare_features
 from tests.planted import from_features
 from tests.support import candidate_log_probabilities, enumerated_edge_term
 

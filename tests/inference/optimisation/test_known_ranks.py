@@ -5,7 +5,7 @@ from scipy.optimize import approx_fprime, minimize
 import cigam_bayes as cb
 from cigam_bayes.inference.optimisation.known_ranks import KnownRanks, optimise_known_ranks
 from cigam_bayes.model.specification import design_for
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.sufficient import build_tables
 from tests.support import enumerated_edge_term, random_hypergraph
 
 CASES = [

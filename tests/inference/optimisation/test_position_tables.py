@@ -5,7 +5,7 @@ import cigam_bayes as cb
 from cigam_bayes.inference.optimisation.position_tables import PositionTables
 from cigam_bayes.model.likelihood import edge_term
 from cigam_bayes.model.specification import design_for
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.sufficient import build_tables
 from tests.support import random_hypergraph
 
 

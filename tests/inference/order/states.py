@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 import cigam_bayes as cb
-from cigam_bayes.inference.order.compilation import kernel
+from cigam_bayes.inference.compiled.compilation import kernel
+from cigam_bayes.inference.compiled.randomness import stream_from
 from cigam_bayes.inference.order.counts import recount
-from cigam_bayes.inference.order.randomness import stream_from
 from cigam_bayes.inference.order.state import State, Values, blank_state, edges_of, model_of
 from cigam_bayes.model.specification import Design, design_for
 from tests.support import enumerated_edge_term, random_hypergraph

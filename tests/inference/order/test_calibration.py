@@ -8,7 +8,7 @@ from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.order.driver import sample_order
 from cigam_bayes.model.likelihood import edge_term
 from cigam_bayes.model.specification import settle
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.sufficient import build_tables
 from tests.calibration import assert_calibrated, draw_truth_and_network, place_among
 
 N_NODES, REPLICATES, DRAWS, THINNING = 14, 400, 100, 5

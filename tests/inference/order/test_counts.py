@@ -4,7 +4,7 @@ import numpy as np
 
 import cigam_bayes as cb
 from cigam_bayes.model.counting import log_binomial
-from cigam_bayes.model.tables import layer_of
+from cigam_bayes.model.sufficient import layer_of
 from tests.inference.order.states import case_for, every_case, random_case
 
 

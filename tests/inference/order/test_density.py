@@ -4,7 +4,7 @@ import pytest
 import cigam_bayes as cb
 from cigam_bayes.inference.order.density import cost_ratio, fill_log_odds, log_density, miss_term
 from cigam_bayes.model.likelihood import log_miss_cost, row_log_p
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.sufficient import build_tables
 from tests.inference.order.states import case_for, compiled, every_case, random_case
 from tests.support import candidate_log_probabilities
 

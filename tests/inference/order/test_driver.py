@@ -15,7 +15,7 @@ from cigam_bayes.inference.order.state import edges_of
 from cigam_bayes.inference.parallel import Monitor, Stopped
 from cigam_bayes.model.likelihood import row_log_p
 from cigam_bayes.model.specification import design_for
-from cigam_bayes.model.tables import build_tables
+from cigam_bayes.model.sufficient import build_tables
 
 GRAPH, ONE_LAYER, TWO_LAYERS = cb.examples.les_miserables(), cb.CIGAM(), cb.CIGAM([0.5, 1])
 both_models = pytest.mark.parametrize("model", [ONE_LAYER, TWO_LAYERS], ids=["one", "two"])

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import cigam_bayes as cb
+from cigam_bayes.inference.dispatch import sample_posterior
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.order.driver import sample_order
-from cigam_bayes.inference.posterior import sample_posterior
 from cigam_bayes.model.specification import design_for
-from cigam_bayes.results.convergence import ess_of_mean
+from cigam_bayes.results.summaries.rhat_ess import ess_of_mean
 from tests.support import network, reference
 
 slow = pytest.mark.slow

@@ -1,0 +1,68 @@
+"""The `cigam` command. Results go to standard output, all else to standard error.
+
+Commands import the library only once they run, so that help is instant.
+"""
+
+import io
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from cigam_bayes import __version__
+from cigam_bayes.cli import check_commands, fit_commands, install_command, network_commands
+from cigam_bayes.errors import EngineError, InputError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="cigam")
+def cigam() -> None:
+    """Which nodes of a network or hypergraph form its core, and how sure that is."""
+
+
+for command in (
+    *(fit_commands.demo, fit_commands.fit, fit_commands.optimize, fit_commands.batch),
+    *(network_commands.info, network_commands.clean, network_commands.simulate),
+    *(check_commands.compare, check_commands.check),
+    install_command.install_cmdstan,
+):
+    cigam.add_command(command)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The exit code is 2 for bad input, 1 for a failure, and 130 after Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a label must not fail on a narrow code page
+            stream.reconfigure(errors="backslashreplace")
+    if arguments is None:  # a job scheduler's stop cleans up as Ctrl-C does
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return cigam.main(arguments, "cigam", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "cigam"
+        return _fail(f"{error.format_message()} See `{command} --help`.", 2)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except EngineError as error:
+        return _fail(str(error), 1)
+    except MemoryError:
+        return _fail("Out of memory. Lower --rank-memory or --draws, or clean up the network.", 1)
+    except click.Abort:
+        return _fail("Interrupted. Earlier results are as they were.", 130)
+
+
+def _fail(message: str, code: int) -> int:
+    click.echo(f"Error: {message}", err=True)
+    return code
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {message}", err=True)

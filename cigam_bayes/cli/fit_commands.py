@@ -1,0 +1,121 @@
+"""The commands that fit the model."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import cigam_bayes as cb
+from cigam_bayes.cli import check_commands, inputs, options, outputs
+from cigam_bayes.cli.options import PATH, Options
+
+
+@click.command()
+@click.option("--out", type=PATH, default="cigam-demo", show_default=True, help="Results folder.")
+@options.group("sampling", *options.LENGTHS, options.ENGINE)
+def demo(out: Path, sampling: Options) -> None:
+    """Fit the characters of Les Misérables, and write what `fit` writes."""
+    outputs.check_outputs(out, outputs.FIT_FILES)
+    graph = inputs.describe(cb.examples.les_miserables(), "Les Misérables")
+    outputs.deliver_fit(cb.CIGAM().sample(graph, **sampling), out)
+
+
+@click.command()
+@options.file_argument
+@click.option("--out", type=PATH, required=True, help="Results folder.")
+@options.model_options
+@options.rank_or_feature_options
+@options.sampling_options
+@options.scheduler_option
+@options.reading_options
+@options.cleanup_options
+def fit(
+    file: Path,
+    out: Path,
+    model: Options,
+    ranking: Options,
+    sampling: Options,
+    scheduler: str | None,
+    **source: Options,
+) -> None:
+    """Rank the nodes from core to periphery, with uncertainty.
+
+    Writes ranking.csv, summary.csv, fit.nc, degree_structure.png and report.html.
+    """
+    cigam = inputs.model_from(model)
+    outputs.check_outputs(out, outputs.FIT_FILES, file, *ranking.values())
+    graph = inputs.describe(inputs.network(file, **source), file)
+    given = inputs.ranks_from(graph, ranking, source)
+    with inputs.cluster(scheduler) as client:
+        result = cigam.sample(graph, **given, **sampling, executor=client)
+    outputs.deliver_fit(result, out)
+    if not given:
+        check_commands.warn_without_core(graph, result.seed)
+
+
+@click.command()
+@options.file_argument
+@click.option("--out", type=PATH, help="A folder for estimate.csv and fitted_ranks.csv.")
+@click.option("--method", type=click.Choice(["mle", "map"]), default="mle", show_default=True)
+@options.model_options
+@options.rank_or_feature_options
+@options.reading_options
+@options.cleanup_options
+def optimize(
+    file: Path, out: Path | None, method: str, model: Options, ranking: Options, **source: Options
+) -> None:
+    """Give point estimates, from --ranks or --features."""
+    cigam, names = inputs.model_from(model), ("estimate.csv", "fitted_ranks.csv")
+    if not {"ranks", "features"} & set(ranking):
+        raise cb.InputError(
+            "Point estimates need --ranks or --features; `--ranks degree` needs no file. "
+            "Free ranks have no optimum, so `cigam fit` samples them."
+        )
+    if out is not None:
+        outputs.check_outputs(out, names, file, *ranking.values())
+    graph = inputs.describe(inputs.network(file, **source), file)
+    estimate = cigam.optimize(graph, **inputs.ranks_from(graph, ranking, source), method=method)
+    ranks = estimate.ranks.sort_values(ascending=False, kind="stable").to_frame()
+    if out is not None:
+        tables = map(outputs.table, (estimate.summary(), ranks))
+        outputs.write_together(out, dict(zip(names, tables, strict=True)))
+    click.echo(f"{estimate}\n\n{outputs.top_of(ranks)}")
+
+
+@click.command()
+@click.argument("files", type=PATH, nargs=-1, required=True)
+@click.option("--out", type=PATH, required=True, help="A folder for the fits.")
+@options.model_options
+@options.rank_options
+@options.sampling_options
+@options.scheduler_option
+@options.reading_options
+@options.cleanup_options
+def batch(
+    files: tuple[Path, ...],
+    out: Path,
+    model: Options,
+    ranking: Options,
+    sampling: Options,
+    scheduler: str | None,
+    **source: Options,
+) -> int:
+    """Fit several networks, and skip those already done.
+
+    Writes NAME.nc for each file, and batch.csv. Exits 1 if any network failed.
+    """
+    from cigam_bayes.workflows.batch import by_name, run_batch
+
+    def prepare(_: object, file: Path) -> tuple[cb.Hypergraph, Any]:
+        graph = inputs.describe(inputs.network(file, **source), file)
+        return graph, inputs.ranks_from(graph, ranking, source).get("ranks")
+
+    cigam = inputs.model_from(model)
+    outputs.check_outputs(out, ("batch.csv",), *files, *ranking.values())
+    with inputs.cluster(scheduler) as client:
+        table = run_batch(cigam, by_name(files), out, prepare, **sampling, executor=client)
+    outputs.write_together(out, {"batch.csv": outputs.table(table)})
+    click.echo(table.drop(columns="note").to_string())
+    for name, note in table["note"][table["note"] != ""].items():
+        click.echo(f"{name}: {note}")
+    return int((table["status"] == "failed").any())

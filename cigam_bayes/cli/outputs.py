@@ -1,0 +1,97 @@
+"""What the commands write and print."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from cigam_bayes.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from cigam_bayes.results.fit import Fit
+
+Writer = Callable[[Path], object]
+
+FIT_FILES = ("fit.nc", "ranking.csv", "summary.csv", "degree_structure.png", "report.html")
+_NODES_SHOWN = 10
+
+
+def check_outputs(folder: Path, names: tuple[str, ...], *inputs: object) -> None:
+    """Refuse, before any work, a folder that cannot take these files or would lose an input."""
+    from cigam_bayes.io.replacing import check_writable
+
+    check_writable(folder)
+    sources = [Path(str(source)) for source in inputs if source and Path(str(source)).exists()]
+    for target in (folder / name for name in names):
+        if target.is_dir():
+            raise InputError(f"Cannot write {target}: it is a folder. Choose another --out.")
+        if target.exists() and any(map(target.samefile, sources)):
+            raise InputError(f"{target} is an input, and would be overwritten. Change --out.")
+
+
+def write_together(folder: Path, writers: Mapping[str, Writer]) -> None:
+    """Write every file aside, and move them in only when all are whole."""
+    from cigam_bayes.io.replacing import replacing
+
+    folder.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        for name, write in writers.items():
+            write(stack.enter_context(replacing(folder / name)))
+    click.echo(f"Wrote {', '.join(writers)} to {folder}", err=True)
+
+
+def table(frame: pd.DataFrame) -> Writer:
+    from cigam_bayes.io.writing import write_table
+
+    return partial(write_table, frame)
+
+
+def picture(plot: Callable[[Any], object], size: tuple[float, float] = (6, 4.4)) -> Writer:
+    """A writer of one plot, which needs no display."""
+    from matplotlib.figure import Figure
+
+    def write(path: Path) -> None:
+        figure = Figure(figsize=size, layout="constrained")
+        plot(figure.add_subplot())
+        figure.savefig(path, dpi=200)
+
+    return write
+
+
+def deliver_fit(fit: Fit, folder: Path) -> None:
+    """Write a fit's files, then print its summary and the top of its ranking."""
+    ranking = fit.ranking()
+    writers = (
+        fit.save,
+        table(ranking),
+        table(fit.summary()),
+        picture(fit.plot_degree_structure),
+        fit.report,
+    )
+    try:
+        write_together(folder, dict(zip(FIT_FILES, writers, strict=True)))
+    except Exception:
+        # The draws may have taken an hour, and everything else can be made from them.
+        rescued = folder / f"rescued-fit-{fit.seed}.nc"
+        fit.save(rescued)
+        click.echo(f"Not every file could be made. The draws are in {rescued}.", err=True)
+        raise
+    click.echo(f"{fit}\n\n{top_of(ranking)}")
+
+
+def top_of(ranking: pd.DataFrame) -> str:
+    """The first rows of a table by node, as text that a label cannot disturb."""
+    from cigam_bayes.display import label_text
+
+    shown = ranking.head(_NODES_SHOWN)
+    shown = shown.set_axis([label_text(label) for label in shown.index])
+    text = shown.to_string(float_format=lambda value: f"{value:.3f}".rstrip("0").rstrip("."))
+    more = len(ranking) - len(shown)
+    return text + (f"\n... and {more:,} more nodes" if more else "")

@@ -1,1 +1,0 @@
-"""Hypergraphs, and the files and objects that they come from."""

@@ -1,0 +1,64 @@
+"""Point estimates, for known ranks or for ranks from features."""
+
+import warnings
+
+import pandas as pd
+from scipy.special import expit
+
+from cigam_bayes.errors import DiagnosticWarning, InputError, check_choice
+from cigam_bayes.inference.optimisation.feature_ranks import optimise_features
+from cigam_bayes.inference.optimisation.known_ranks import optimise_known_ranks
+from cigam_bayes.inference.optimisation.rate import optimise_rate
+from cigam_bayes.io.rank_files import align_ranks
+from cigam_bayes.model.specification import Specification, design_for
+from cigam_bayes.model.sufficient import build_tables
+from cigam_bayes.network.arguments import NetworkLike, RanksLike
+from cigam_bayes.network.features import prepare_features
+from cigam_bayes.network.hypergraph import as_hypergraph
+from cigam_bayes.results.estimate import Estimate
+
+METHODS = ("mle", "map")
+
+
+def optimize(
+    model: Specification,
+    g: NetworkLike,
+    ranks: RanksLike | None = None,
+    *,
+    features: pd.DataFrame | None = None,
+    method: str = "mle",
+    impute: bool = False,
+    warn: bool = True,
+) -> Estimate:
+    """The maximum-likelihood estimate, or with `method="map"` the mode under the model's priors.
+
+    Give `ranks` by label, or `features`: a DataFrame by label, whose missing values `impute`
+    fills in. With `warn`, an optimum that is on a boundary or was not reached gives a warning.
+    """
+    check_choice("method", method, METHODS)
+    if ranks is None and features is None:
+        raise InputError(
+            "A point estimate needs ranks= or features=. Free ranks have no best value: the "
+            "likelihood grows without bound as they shrink. Use sample(g) to learn them, or try "
+            "ranks=cb.scale_ranks(g.degrees) or features=cb.structural_features(g)."
+        )
+    if ranks is not None and features is not None:
+        raise InputError("Give either ranks or features, not both: features determine the ranks.")
+    if impute and features is None:
+        raise InputError("impute fills in missing features, and none were given. Leave it out.")
+
+    graph = as_hypergraph(g)
+    design, use_prior = design_for(model, graph), method == "map"
+    if features is None:
+        r = align_ranks(graph, ranks)
+        optimum = optimise_known_ranks(build_tables(graph, r, design), design, use_prior)
+    else:
+        features = prepare_features(graph, features, impute)
+        optimum = optimise_features(graph, features.values, design, use_prior)
+        assert optimum.weights is not None and optimum.intercept is not None
+        r = expit(features.values @ optimum.weights + optimum.intercept)
+    rate = optimise_rate(r, design.prior if use_prior else None)
+    estimate = Estimate(model, graph, method, design, optimum, rate, r, features)
+    if warn and estimate.notes:
+        warnings.warn(" ".join(estimate.notes), DiagnosticWarning, stacklevel=3)
+    return estimate

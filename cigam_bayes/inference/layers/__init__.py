@@ -1,1 +1,0 @@
-"""The choice of layers: the elbow of the degree curve, and the search over breakpoints."""

@@ -1,0 +1,1 @@
+"""One file for each format, and the table that tells them apart."""

@@ -1,0 +1,161 @@
+"""A hypergraph as the text of each format that is written, piece by piece."""
+
+import json
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from cigam_bayes.errors import InputError, name_some
+from cigam_bayes.io.formats.hif import TYPED_LABELS
+from cigam_bayes.io.formulas import escape_cell
+from cigam_bayes.io.layouts.banners import banner
+from cigam_bayes.network.conversion import attributes_by_node
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.network.labels import encode_labels
+
+_USE_HIF = "Write HIF instead, by ending the name in .json."
+_UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff\ufeff\ufffe\uffff]")
+_BARE = re.compile(r"-?\w[\w.-]*")
+_PLAIN = re.compile(r"(?!-?\d+\.[\de+]+$)[^;|,\[{]+")
+_STEP = 50_000  # edges written at a time
+
+
+def suits_edgelist(graph: Hypergraph) -> bool:
+    """Whether two plain columns hold the whole network, and read back as it is."""
+    is_graph = set(graph.size_counts.index) == {2} and bool(graph.degrees.all())
+    return is_graph and _has_plain_labels(graph)
+
+
+def edgelist(graph: Hypergraph, delimiter: str) -> Iterator[str]:
+    _require(graph, "An edge list", pairs=True, no_isolated=True)
+    cells = _cells(graph)
+    if not _has_plain_labels(graph):
+        yield banner("edgelist", delimiter)
+    yield f"source{delimiter}target\n"
+    for edge in _edges(graph, cells):
+        # An edge that is spelled like the header would be taken for a copy of it.
+        yield delimiter.join(edge[::-1] if edge == ["source", "target"] else edge) + "\n"
+
+
+def hyperedges(graph: Hypergraph, delimiter: str) -> Iterator[str]:
+    cells = _cells(graph)
+    yield banner("hyperedges", delimiter)
+    yield from (delimiter.join(edge) + "\n" for edge in _edges(graph, cells))
+    yield from (cells[i] + "\n" for i in np.flatnonzero(graph.degrees == 0).tolist())
+
+
+def memberships(graph: Hypergraph, delimiter: str) -> Iterator[str]:
+    _require(graph, "A membership table", no_isolated=True)
+    cells = _cells(graph)
+    if not _has_plain_labels(graph):
+        yield banner("memberships", delimiter)
+    yield f"edge{delimiter}node\n"
+    for number, edge in enumerate(_edges(graph, cells)):
+        yield from (f"{number}{delimiter}{cell}\n" for cell in edge)
+
+
+def pajek(graph: Hypergraph) -> Iterator[str]:
+    _require(graph, "A Pajek network", pairs=True)
+    texts = _texts(graph)
+    if quoted := [text for text in texts if '"' in text]:
+        raise InputError(f"Pajek cannot hold the quotation mark in {name_some(quoted)}. {_USE_HIF}")
+    yield f"*Vertices {graph.n_nodes}\n"
+    yield from (f'{number} "{text}"\n' for number, text in enumerate(texts, start=1))
+    yield "*Edges\n"
+    yield from (f"{a} {b}\n" for a, b in _edges(graph, range(1, graph.n_nodes + 1)))
+
+
+def graphml(graph: Hypergraph) -> Iterator[str]:
+    """Edges of three or more are written as the bipartite graph of nodes and edges."""
+    import networkx as nx
+
+    network = graph.to_networkx()
+    names = dict(zip(graph.nodes, _texts(graph), strict=True))
+    for node, data in network.nodes(data=True):
+        data.update({key: _scalar(value) for key, value in data.items()})
+        if "bipartite" in data and (graph.edge_sizes == 2).all():
+            del data["bipartite"]  # it would make the graph read back as a hypergraph
+        names.setdefault(node, str(node))
+    _require_distinct(list(names.values()))
+    yield '<?xml version="1.0" encoding="utf-8"?>\n'
+    yield from (line + "\n" for line in nx.generate_graphml(nx.relabel_nodes(network, names)))
+
+
+def hif(graph: Hypergraph) -> Iterator[str]:
+    """Labels that JSON lacks are written as text, and their types kept in the metadata."""
+    ids = [label if type(label) in (str, int) else str(label) for label in graph.nodes]
+    _require_distinct(ids)
+    typed = [label for label in graph.nodes if type(label) not in (str, int)]
+    metadata = {TYPED_LABELS: encode_labels(typed)} if typed else {}
+    yield f'{{\n"network-type": "undirected",\n"metadata": {json.dumps(metadata)},\n"nodes": ['
+    records = zip(ids, attributes_by_node(graph).values(), strict=True)
+    for number, (name, attributes) in enumerate(records):
+        record: dict[str, Any] = {"node": name}
+        if attributes:
+            record["attrs"] = {key: _scalar(value) for key, value in attributes.items()}
+        yield ("," if number else "") + "\n" + json.dumps(record)
+    yield '\n],\n"incidences": ['
+    for number, edge in enumerate(_edges(graph, [json.dumps(name) for name in ids])):
+        lines = (f'\n{{"edge": {number}, "node": {name}}}' for name in edge)
+        yield ("," if number else "") + ",".join(lines)
+    yield "\n]\n}\n"
+
+
+def _has_plain_labels(graph: Hypergraph) -> bool:
+    """Whether no label could be taken for a list, or for an integer spelled as a float."""
+    return all(type(label) is int or _PLAIN.fullmatch(str(label)) for label in graph.nodes)
+
+
+def _edges(graph: Hypergraph, names: Sequence[Any]) -> Iterator[list[Any]]:
+    for start in range(0, graph.n_edges, _STEP):
+        offsets = graph.offsets[start : start + _STEP + 1]
+        members = [names[i] for i in graph.members[offsets[0] : offsets[-1]].tolist()]
+        yield from (members[a:b] for a, b in pairwise((offsets - offsets[0]).tolist()))
+
+
+def _scalar(value: Any) -> Any:
+    is_plain = isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+    return value if is_plain else str(value)
+
+
+def _require(graph: Hypergraph, what: str, pairs: bool = False, no_isolated: bool = False) -> None:
+    way = "Write format='hyperedges' or HIF instead"
+    if pairs and (graph.edge_sizes > 2).any():
+        raise InputError(f"{what} holds only pairs. {way}, or call project() first.")
+    if no_isolated and not (graph.n_edges and graph.degrees.all()):
+        raise InputError(
+            f"{what} needs an edge, and cannot hold nodes that are in none. {way}, or call "
+            "drop_low_degree(1) first."
+        )
+
+
+def _require_distinct(names: Sequence[Hashable]) -> None:
+    if same := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(
+            f"Different nodes would both be written as {name_some(same)}. Rename one of each."
+        )
+
+
+def _texts(graph: Hypergraph) -> list[str]:
+    """The labels as text, if each will come back as a node of its own with the same spelling."""
+    texts = list(map(str, graph.nodes))
+    if odd := [t for t in texts if not t or t != t.strip() or _UNWRITABLE.search(t)]:
+        raise InputError(
+            f"This format cannot hold labels that are empty, or have outer spaces or control "
+            f"characters: {name_some(odd)}. {_USE_HIF}"
+        )
+    _require_distinct([unicodedata.normalize("NFC", text) for text in texts])
+    return texts
+
+
+def _cells(graph: Hypergraph) -> list[str]:
+    return [
+        text if _BARE.fullmatch(text) else '"' + text.replace('"', '""') + '"'
+        for text in map(escape_cell, _texts(graph))
+    ]

@@ -1,0 +1,143 @@
+"""The Hypergraph Interchange Format, held to the rules of its schema."""
+
+import json
+import re
+import reprlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from cigam_bayes.errors import name_some
+from cigam_bayes.io.listing import Listing, attribute_table, weights_in
+from cigam_bayes.io.request import Request
+from cigam_bayes.network import limits
+from cigam_bayes.network.labels import decode_labels
+from cigam_bayes.network.numbering import new_numbering
+
+# Where `write` keeps the labels that are neither text nor integers.
+TYPED_LABELS = "cigam_bayes.labels"
+
+Rule = tuple[Callable[[Any], bool], str]
+
+_ID: Rule = (
+    lambda value: type(value) in (str, int) or (type(value) is float and value.is_integer()),
+    "text or an integer",
+)
+_NUMBER: Rule = (lambda value: type(value) in (int, float), "a number")
+_OBJECT: Rule = (lambda value: type(value) is dict, "an object")
+_ARRAY: Rule = (lambda value: type(value) is list, "an array")
+_DIRECTION: Rule = (lambda value: value in ("head", "tail"), "'head' or 'tail'")
+_KIND: Rule = (
+    lambda value: value in ("undirected", "directed", "asc"),
+    "'undirected', 'directed' or 'asc'",
+)
+_TOP = {"network-type": _KIND, "metadata": _OBJECT} | dict.fromkeys(
+    ("incidences", "nodes", "edges"), _ARRAY
+)
+_COMMON = {"weight": _NUMBER, "attrs": _OBJECT}
+_RECORDS = {
+    "incidences": ({"edge": _ID, "node": _ID, "direction": _DIRECTION} | _COMMON, ("edge", "node")),
+    "nodes": ({"node": _ID} | _COMMON, ("node",)),
+    "edges": ({"edge": _ID} | _COMMON, ("edge",)),
+}
+
+
+def read(text: str, request: Request) -> Listing:
+    document = _parse(text, request)
+    if fault := _fault(document, _TOP, ("incidences",)):
+        raise request.error(
+            f"This is not valid HIF: the top level {fault}. Correct it, or load other JSON "
+            "yourself and pass its edges to Hypergraph."
+        )
+    for section, (rules, required) in _RECORDS.items():
+        for number, record in enumerate(document.get(section, ())):
+            if fault := _fault(record, rules, required):
+                raise request.error(
+                    f"This is not valid HIF: {section}[{number}] {fault}. Correct it."
+                )
+    request.note("Read as HIF.")
+    incidences = document["incidences"]
+    if document.get("network-type") == "directed" or any("direction" in i for i in incidences):
+        request.ignored.add("direction")
+
+    nodes, edges = (
+        _merged(document.get("nodes", ()), "node"),
+        _merged(document.get("edges", ()), "edge"),
+    )
+    node_numbers, edge_numbers = new_numbering(), new_numbering()
+    for names, numbers in ((nodes, node_numbers), (edges, edge_numbers)):
+        for name in names:
+            numbers[name]
+    members = np.array([node_numbers[record["node"]] for record in incidences], dtype=np.int64)
+    groups = np.array([edge_numbers[record["edge"]] for record in incidences], dtype=np.int64)
+
+    keep = np.ones(len(members), dtype=bool)
+    edge_weights = weights_in([edges.get(name, {}) for name in edge_numbers], request)
+    if edge_weights is not None:
+        keep &= request.counted(edge_weights)[groups]
+    if any("weight" in record for record in incidences):
+        # min_weight judges the edges if they have weights, and else the incidences.
+        judge = request if edge_weights is None else request.without_threshold()
+        weights = weights_in([{"weight": r.get("weight", 1)} for r in incidences], Request(""))
+        keep &= judge.counted(np.asarray(weights), "incidences")
+
+    labels = [int(name) if type(name) is float else name for name in node_numbers]
+    return Listing.of_memberships(
+        groups[keep],
+        members[keep],
+        _restored(labels, document.get("metadata", {}).get(TYPED_LABELS)),
+        declared=np.arange(len(labels)) < len(nodes),
+        attributes=attribute_table(nodes.get(name, {}) for name in labels),
+    )
+
+
+def _parse(text: str, request: Request) -> Any:
+    bare = re.sub(r'"(?:[^"\\\n]++|\\.)*+"?', "", text).encode()
+    brackets = np.frombuffer(bare.translate(None, bytes(set(range(256)) - set(b"[]{}"))), np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    depth = int(np.cumsum(steps, dtype=np.int32).max(initial=0))
+    limits.check_limit(depth, limits.MAX_JSON_DEPTH, "levels of nesting in the JSON")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise request.error(
+            f"This is not valid JSON ({error.msg}, column {error.colno}). Correct it, or export "
+            "it again.",
+            error.lineno,
+        ) from None
+    except ValueError as error:
+        raise request.error(f"This is not usable JSON ({error}).") from None
+
+
+def _fault(record: Any, rules: dict[str, Rule], required: tuple[str, ...]) -> str | None:
+    if type(record) is not dict:
+        return f"must be an object, not {reprlib.repr(record)}"
+    for key, value in record.items():
+        if key not in rules:
+            return f"has the unknown field {key!r} (allowed: {name_some(rules)})"
+        if not rules[key][0](value):
+            return f"has {key!r} set to {reprlib.repr(value)}, where it must be {rules[key][1]}"
+    for key in required:
+        if key not in record:
+            return f"lacks the required field {key!r}"
+    return None
+
+
+def _merged(records: list[dict[str, Any]], key: str) -> dict[Any, dict[str, Any]]:
+    """The attributes of each node or edge, its weight among them. One may be listed twice."""
+    merged: dict[Any, dict[str, Any]] = {}
+    for record in records:
+        attributes = merged.setdefault(record[key], {})
+        attributes.update(record.get("attrs", {}))
+        if "weight" in record:
+            attributes["weight"] = record["weight"]
+    return merged
+
+
+def _restored(labels: list[Any], stored: Any) -> list[Any]:
+    if not isinstance(stored, str):
+        return labels
+    typed = {str(label): label for label in decode_labels(stored)}
+    restored = [typed.get(label, label) for label in labels]
+    return restored if len(set(restored)) == len(labels) else labels

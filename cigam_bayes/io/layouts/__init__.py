@@ -1,0 +1,1 @@
+"""What a table means: which columns hold the nodes, and how rows make edges."""

@@ -1,0 +1,143 @@
+"""What every reader returns: edges as the source lists them, before the clean-up."""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
+from cigam_bayes.errors import name_some
+from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables.table import Table
+from cigam_bayes.network.labels import CANONICAL_INTEGER, typed_labels
+from cigam_bayes.network.numerals import any_number, means_missing
+
+# A whole number as pandas and NumPy write one from a column of floats.
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,14})\.0|-?[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4])")
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """Edges as runs of `sizes` indices into `labels`. `declared` nodes count even in no edge."""
+
+    members: IntArray
+    sizes: IntArray
+    labels: Sequence[Hashable]
+    declared: BoolArray | bool = False
+    attributes: pd.DataFrame | None = None  # one row a label
+
+    @classmethod
+    def of_pairs(cls, first: Any, second: Any, labels: Sequence[Hashable], **rest: Any) -> Self:
+        """A graph that declares all its nodes."""
+        members = np.column_stack([first, second]).astype(np.int64).ravel()
+        return cls(members, np.full(len(first), 2), labels, True, **rest)
+
+    @classmethod
+    def of_memberships(
+        cls, groups: IntArray, members: IntArray, labels: Sequence[Hashable], **rest: Any
+    ) -> Self:
+        """One edge for each group, in the order in which the groups first occur."""
+        numbers = pd.factorize(groups)[0]
+        order = np.argsort(numbers, kind="stable")
+        return cls(members[order].astype(np.int64), np.bincount(numbers), labels, **rest)
+
+    def where(self, keep: BoolArray) -> "Listing":
+        """Only the marked edges."""
+        members = self.members[np.repeat(keep, self.sizes)]
+        return Listing(members, self.sizes[keep], self.labels, self.declared, self.attributes)
+
+
+def labelled(
+    table: Table, codes: IntArray, request: Request
+) -> tuple[IntArray, Sequence[Hashable]]:
+    """Cells of a table as indices into the labels that they hold, in order of appearance."""
+    members, used = pd.factorize(codes)
+    values = table.decoded(used)
+    if not table.is_text:
+        return members, values
+    labels = typed_labels(values)
+    if labels is values and not request.verbatim and (whole := _whole_numbers(table, used, values)):
+        request.note("Whole numbers with a decimal point, such as 1.0, were read as integers.")
+        merged, distinct = pd.factorize(np.array(whole))
+        return merged[members], distinct.tolist()
+    if labels is values and (words := [v for v in values if not v.isdecimal()]):
+        _question_words(words, len(values), request)
+    return members, labels
+
+
+def _question_words(words: list[str], n_labels: int, request: Request) -> None:
+    if 10 * len(words) < n_labels or (len(words) == 1 < n_labels and means_missing(words[0])):
+        request.doubt(f"Kept as nodes, though all the others are integers: {name_some(words)}.")
+    if others := [word for word in ("et al.", "et al", "and others") if word in words]:
+        request.doubt(f"{others[0]!r} was kept as a node. Remove it if it stands for other people.")
+    if broken := [value for value in words if "\n" in value]:
+        request.doubt(f"Names run over a line end: {name_some(broken, 2)}. Is a quote misplaced?")
+
+
+def _whole_numbers(table: Table, used: IntArray, texts: list[str]) -> list[int] | None:
+    """The labels as integers, if some columns spell every one of theirs as a float."""
+    if not all(CANONICAL_INTEGER.fullmatch(text) or _WHOLE.fullmatch(text) for text in texts):
+        return None
+    is_float = np.array(["." in text for text in texts])
+    if not all(float(text).is_integer() for text in texts):
+        return None
+    positions = table.positions()
+    floats, integers = (
+        positions[table.holds(used[kind])[table.cells]] for kind in (is_float, ~is_float)
+    )
+    if np.isin(np.unique(floats), integers).any():
+        return None
+    return [int(float(text)) if "." in text else int(text) for text in texts]
+
+
+def attribute_table(records: Iterable[Mapping[Any, Any]]) -> pd.DataFrame | None:
+    """One row for each node's attributes, without those that are lists or dictionaries."""
+    rows = [
+        {name: value for name, value in record.items() if pd.api.types.is_scalar(value)}
+        for record in records
+    ]
+    return pd.DataFrame(rows, dtype=object).infer_objects() if any(rows) else None
+
+
+def weights_in(records: Sequence[Mapping[Any, Any]], request: Request) -> FloatArray | None:
+    """The weight among each edge's attributes, NaN where it has none; None if no edge has one."""
+    names = {name for record in records for name in record}
+    if any(str(name).lower() in ("time", "timestamp", "date", "start", "spells") for name in names):
+        request.ignored.add("time")
+    wanted = [request.weight] if request.weight else ["weight", "Weight", "value"]
+    name = next((name for name in wanted if name in names), None)
+    if name is None:
+        if request.weight:
+            have = name_some(sorted(map(str, names)), 20) or "none"
+            raise request.error(f"No edge has the attribute {request.weight!r}. They have {have}.")
+        return None
+    values = (record.get(name) for record in records)
+    return np.array([v if type(v) is float else any_number(v) for v in values], dtype=float)
+
+
+def weighed(listing: Listing, records: Sequence[Mapping[Any, Any]], request: Request) -> Listing:
+    """Without the edges whose attributes give them too little weight."""
+    weights = weights_in(records, request)
+    return listing if weights is None else listing.where(request.counted(weights))
+
+
+def named_if_distinct(listing: Listing, names: Sequence[Any], request: Request) -> Listing:
+    """Label nodes by name, keeping their ids as an attribute; if names repeat, the reverse."""
+    attributes = listing.attributes
+    if attributes is None:
+        attributes = pd.DataFrame(index=range(len(names)))
+    labels = listing.labels
+    if None in names or "" in names or len(set(names)) < len(names):
+        request.note("Nodes keep their ids, since some names repeat or are missing.")
+        attributes = attributes.assign(label=names)
+    elif list(map(str, names)) != list(map(str, labels)):
+        if list(labels) not in (list(range(len(names))), list(range(1, len(names) + 1))):
+            request.note("Nodes are labelled by name; their ids are the node attribute 'id'.")
+            attributes = attributes.assign(id=labels)
+        labels = typed_labels(list(map(str, names)))
+    else:
+        return listing
+    return replace(listing, labels=labels, attributes=attributes if attributes.size else None)

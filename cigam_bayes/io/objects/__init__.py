@@ -1,0 +1,1 @@
+"""Networks that arrive as arrays, or as the objects of other libraries."""

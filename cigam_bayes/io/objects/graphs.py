@@ -1,0 +1,85 @@
+"""NetworkX graphs and XGI hypergraphs."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cigam_bayes.aliases import BoolArray
+from cigam_bayes.errors import name_some, option
+from cigam_bayes.io.listing import Listing, attribute_table, weighed
+from cigam_bayes.io.request import Request
+from cigam_bayes.network.numbering import number_edges
+
+
+def read_networkx(graph: Any, request: Request) -> Listing:
+    return by_sides(pairs_of(graph, request), request)
+
+
+def pairs_of(graph: Any, request: Request) -> Listing:
+    """Every node and pair of a NetworkX graph."""
+    triples = list(graph.edges(data=True))
+    members, sizes, labels, _ = number_edges((triple[:2] for triple in triples), graph.nodes)
+    if graph.is_directed():
+        request.ignored.add("direction")
+    attributes = attribute_table(data for _, data in graph.nodes(data=True))
+    listing = Listing(members, sizes, labels, True, attributes)
+    return weighed(listing, [triple[2] for triple in triples], request)
+
+
+def by_sides(listing: Listing, request: Request) -> Listing:
+    """A hypergraph if the attribute `bipartite` puts each node on side 0 or 1; else the graph."""
+    attributes = listing.attributes
+    sides = [] if attributes is None else list(attributes.get("bipartite", []))
+    is_marked = set(sides) in ({0, 1}, {"0", "1"})
+    if is_marked and request.format != "edgelist":
+        is_group = np.array([int(side) == 1 for side in sides])
+        return as_groups(listing, is_group, "the side with bipartite=0", request)
+    if request.format == "memberships":
+        raise request.error(
+            "Give every node the attribute bipartite: 0 for members and 1 for groups. Or leave "
+            f"out {option('format')}."
+        )
+    return listing
+
+
+def read_xgi(hypergraph: Any, request: Request) -> Listing:
+    """Undirected and directed hypergraphs, and simplicial complexes with all their faces."""
+    if hasattr(hypergraph.edges, "dimembers"):
+        request.ignored.add("direction")
+    members, sizes, labels, _ = number_edges(hypergraph.edges.members(), hypergraph.nodes)
+    listing = Listing(members, sizes, labels, True)
+    attributes = attribute_table(hypergraph.nodes.attrs.aslist())
+    return weighed(
+        replace(listing, attributes=attributes), hypergraph.edges.attrs.aslist(), request
+    )
+
+
+def as_groups(pairs: Listing, is_group: BoolArray, node_side: str, request: Request) -> Listing:
+    """`node_side` says in the source's own terms which nodes `is_group` leaves unmarked."""
+    is_group = ~is_group if request.transpose else is_group
+    ends = pairs.members.reshape(-1, 2)
+    if len(within := np.flatnonzero(is_group[ends[:, 0]] == is_group[ends[:, 1]])):
+        raise request.error(
+            f"The graph is marked as bipartite, but joins "
+            f"{name_some(pairs.labels[i] for i in ends[within[0]])} on one side. To read it as a "
+            f"plain graph, pass {option('format', 'edgelist')}."
+        )
+    if request.transpose is None and request.format != "memberships":
+        request.doubt(
+            f"The graph is bipartite, so {node_side} became the nodes and the other side the "
+            f"edges. Pass {option('transpose', True)} for the reverse, or "
+            f"{option('format', 'edgelist')} to keep it as a graph."
+        )
+    ends = np.where(is_group[ends[:, :1]], ends, ends[:, ::-1])
+    attributes = pairs.attributes
+    if attributes is not None:
+        attributes = attributes[~is_group].drop(columns="bipartite", errors="ignore")
+        attributes = attributes.dropna(axis=1, how="all").infer_objects()
+    return Listing.of_memberships(
+        ends[:, 0],
+        (np.cumsum(~is_group) - 1)[ends[:, 1]],
+        [pairs.labels[i] for i in np.flatnonzero(~is_group).tolist()],
+        declared=True,
+        attributes=attributes if attributes is not None and attributes.size else None,
+    )

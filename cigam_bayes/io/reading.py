@@ -1,0 +1,175 @@
+"""`read`: from a file, table, matrix or graph object to a Hypergraph."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.errors import check_choice, name_some, option
+from cigam_bayes.io.formats import recognition
+from cigam_bayes.io.formats.recognition import FORMATS
+from cigam_bayes.io.layouts import table_edges
+from cigam_bayes.io.listing import Listing
+from cigam_bayes.io.node_tables import read_nodes
+from cigam_bayes.io.objects import graphs, ndarrays
+from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables.frames import frame_table
+from cigam_bayes.io.unpacking import is_file, place_of
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.network.labels import look_alikes, positions_among
+from cigam_bayes.network.numbering import listed_nodes, number_edges
+
+
+def read(
+    source: Any,
+    format: str | None = None,
+    *,
+    columns: str | int | Sequence[str | int] | None = None,
+    header: bool | None = None,
+    skip: int = 0,
+    comments: str | None = None,
+    delimiter: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    weight: str | int | None = None,
+    min_weight: float | None = None,
+    transpose: bool | None = None,
+    nodes: Any = None,
+) -> Hypergraph:
+    """Read a file, an nverts folder, a DataFrame, a matrix, or a NetworkX or XGI object.
+
+    >>> import io
+    >>> read(io.StringIO("paper,author\\np1,Ann\\np1,Bo\\np1,Cy")).edges
+    (('Ann', 'Bo', 'Cy'),)
+
+    Whatever is left as None is found from the input. The result's `notes` say how it was read,
+    and one InputWarning repeats any guess, and what the model ignores. Where two readings are
+    equally likely, an InputError names the option that chooses.
+
+    format: one of `FORMATS`.
+    columns: those with the nodes, by name or by position from 0; for memberships, group first.
+    header: whether the first row names the columns.
+    skip: lines to pass over at the top.
+    comments: the mark that starts a comment line, or "none".
+    delimiter, separator: what parts the cells of a row, and the members listed in one cell.
+    decimal: "." or ",".
+    encoding: of a text file with no byte-order mark, such as "cp1250".
+    sheet: the Excel sheet, MATLAB variable or Pajek network.
+    weight: the column or attribute with the weights, or False for none. A zero weight is no edge.
+    min_weight: keep only the rows or edges of at least this weight.
+    transpose: swap nodes and edges in an incidence matrix, memberships or a bipartite graph.
+    nodes: labels, or a table with one row a node. They count even when they are in no edge.
+    """
+    if format is not None:
+        check_choice("format", format, FORMATS)
+    request = Request(
+        place_of(source),
+        format=format,
+        columns=columns,
+        header=header,
+        skip=skip,
+        comments=comments,
+        delimiter=delimiter,
+        separator=separator,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        weight=weight,
+        min_weight=min_weight,
+        transpose=transpose,
+    )
+    with request.within_limits():
+        listing = _listing(source, request)
+        if not request.saw_weights and (min_weight is not None or request.weight):
+            raise request.error(
+                f"Found no weights. Name their column with {option('weight')}, or leave out "
+                "weight and min_weight."
+            )
+        if nodes is not None:
+            listing = _with_nodes(listing, nodes, request)
+        graph = Hypergraph._from_indices(
+            listing.members,
+            listing.sizes,
+            listing.labels,
+            declared=listing.declared,
+            attributes=listing.attributes,
+        )
+    _remark_on(graph, request)
+    vars(graph)["notes"] = request.conclude()
+    return graph
+
+
+def _listing(source: Any, request: Request) -> Listing:
+    if is_file(source) and not isinstance(source, pd.DataFrame | pd.Series):
+        return recognition.read(source, request)
+    if request.format not in (None, *table_edges.READERS):
+        raise request.error(f"The format {request.format!r} is for files. Leave format out.")
+    if isinstance(source, pd.Series):
+        if None in source.index.names:
+            source = source.reset_index(drop=True).rename("members")
+        source = source.to_frame(source.name or "members")
+    if isinstance(source, pd.DataFrame):
+        return table_edges.read(frame_table(source, request), request)
+    if isinstance(source, np.ndarray) or hasattr(source, "tocoo"):
+        return ndarrays.read(source, request)
+    recognition.refuse_table_options("no table", request)
+    if isinstance(source, Hypergraph):
+        parts = source.members, source.edge_sizes, source.nodes
+        return Listing(*parts, declared=True, attributes=source._attributes)
+    if hasattr(source, "is_multigraph"):
+        return graphs.read_networkx(source, request)
+    if hasattr(getattr(source, "edges", None), "members"):
+        return graphs.read_xgi(source, request)
+    if hasattr(source, "nodes") or isinstance(source, bytes):
+        raise request.error("This kind of object cannot be read. Pass its edges as a list.")
+    return Listing(*number_edges(source)[:3])
+
+
+def _with_nodes(listing: Listing, nodes: Any, request: Request) -> Listing:
+    """Declare the nodes in `nodes=`, matched to those read as 7 matches "7"."""
+    table = None
+    if isinstance(nodes, pd.DataFrame) or (is_file(nodes) and not isinstance(nodes, pd.Series)):
+        table = read_nodes(nodes, request)
+        nodes = table.index.tolist()
+    given = listed_nodes(nodes)
+    found = positions_among(listing.labels, given)
+    if len(found) and given and (found < 0).all():
+        raise request.error(
+            f"No label in nodes ({name_some(given, 3)}) is a node of the edges "
+            f"({name_some(listing.labels[:3])}). Label both alike."
+        )
+    if (found < 0).any():
+        unlisted = [listing.labels[i] for i in np.flatnonzero(found < 0).tolist()]
+        request.note(f"Also counted, though not in nodes: {name_some(unlisted)}.")
+    new = np.setdiff1d(np.arange(len(given)), found)
+    labels: list[Hashable] = [*listing.labels, *(given[i] for i in new.tolist())]
+    rows = np.concatenate([found, new])
+    declared = rows >= 0
+    declared[: len(found)] |= listing.declared
+    frames = []
+    if listing.attributes is not None:
+        frames.append(listing.attributes.reset_index(drop=True).reindex(range(len(labels))))
+    if table is not None and table.shape[1]:
+        frames.append(table.reset_index(drop=True).reindex(rows).reset_index(drop=True))
+    attributes = pd.concat(frames, axis=1) if frames else None
+    if attributes is not None:
+        attributes = attributes.loc[:, ~attributes.columns.duplicated(keep="last")]
+    return replace(listing, labels=labels, declared=declared, attributes=attributes)
+
+
+def _remark_on(graph: Hypergraph, request: Request) -> None:
+    if graph.cleaning.reversed_edges:
+        request.ignored.add("repeats" if (graph.edge_sizes > 2).any() else "direction")
+    if graph.cleaning.duplicate_edges:
+        request.ignored.add("repeats")
+    if alike := look_alikes(graph.nodes):
+        request.doubt(
+            "These names differ only in case, spacing or type, and were kept as different "
+            f"nodes: {name_some(alike)}."
+        )
+    if graph.n_edges == 0:
+        request.doubt("No edge of two or more nodes is left, so there is nothing to fit.")

@@ -1,0 +1,160 @@
+"""One act of reading: its options, and what there is to tell the user about it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from cigam_bayes.aliases import BoolArray, FloatArray
+from cigam_bayes.errors import (
+    InputError,
+    check_choice,
+    check_count,
+    check_number,
+    listed,
+    option,
+    warn,
+)
+from cigam_bayes.network.limits import LimitError
+
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "\\s+": " "}
+_IGNORED = ("weights", "direction", "repeats", "time")
+
+
+@dataclass
+class Request:
+    """The options of `read`, where None means "find out", and the remarks made so far."""
+
+    place: str
+    format: str | None = None
+    columns: Any = None
+    header: bool | None = None
+    skip: int = 0
+    comments: str | None = None
+    delimiter: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+    weight: Any = None
+    min_weight: float | None = None
+    transpose: bool | None = None
+
+    row_word: str = "line"
+    saw_weights: bool = False
+    verbatim: bool = False  # the file is known to spell each label exactly
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    ignored: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self.skip = check_count("skip", self.skip, 0)
+        for name in ("header", "transpose"):
+            if not isinstance(value := getattr(self, name), bool | None):
+                raise InputError(f"{name} must be True, False or None, not {value!r}.")
+        for name in ("comments", "delimiter", "separator", "encoding"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise InputError(f"{name} must be text, not {value!r}.")
+        if self.delimiter is not None:
+            self.delimiter = _DELIMITER_NAMES.get(self.delimiter, self.delimiter)
+            if len(self.delimiter) != 1 or self.delimiter in '"\r\n':
+                raise InputError("delimiter must be one character, 'tab' or 'space'.")
+        if self.separator is not None:
+            self.separator = _DELIMITER_NAMES.get(self.separator, self.separator)
+            if not self.separator:
+                raise InputError("separator cannot be empty. Give the text between two members.")
+        if self.decimal is not None:
+            check_choice("decimal", self.decimal, (".", ","))
+        if self.min_weight is not None:
+            self.min_weight = check_number("min_weight", self.min_weight)
+        if self.weight is True or not isinstance(self.weight, str | int | None):
+            raise InputError(f"weight must name a column, or be False, not {self.weight!r}.")
+        if self.weight is not False and self.weight is not None:
+            self.weight = str(self.weight)  # as a number, position 0 would pass for False
+        if self.columns is not None:
+            single = isinstance(self.columns, str) or not hasattr(self.columns, "__iter__")
+            self.columns = [self.columns] if single else list(self.columns)
+            if not self.columns:
+                raise InputError("columns is empty. Name a column, or leave the option out.")
+
+    def error(self, message: str, line: int | np.integer[Any] | None = None) -> InputError:
+        """An error that starts with its place."""
+        where = self.place if line is None else f"{self.place}, {self.row_word} {line}"
+        return InputError(f"{where}: {message}")
+
+    def note(self, remark: str) -> None:
+        """Record how the input was read."""
+        if remark not in self.notes:
+            self.notes.append(remark)
+
+    def doubt(self, remark: str) -> None:
+        """Record something that the user should check; it is also part of the warning."""
+        if remark not in self.notes:
+            self.notes.append(remark)
+            self.doubts.append(remark)
+
+    def counted(self, weights: FloatArray, what: str = "edges") -> BoolArray:
+        """Which weights make an edge: all but zeros and those below `min_weight`."""
+        if self.weight is False:
+            return np.ones(len(weights), dtype=bool)
+        self.saw_weights = True
+        keep = weights != 0
+        if not keep.all():
+            self.doubt(f"A zero weight is no edge: dropped {(~keep).sum():,} of the {what}.")
+        if self.min_weight is not None:
+            if n_missing := int(np.isnan(weights).sum()):
+                raise self.error(
+                    f"{n_missing:,} of the {what} have no weight, so min_weight cannot judge them. "
+                    "Fill the weights in, or leave min_weight out."
+                )
+            light = keep & (weights < self.min_weight)
+            self.note(f"Dropped {light.sum():,} of the {what}: weight below {self.min_weight:g}.")
+            return keep & ~light
+        if n_negative := int((weights < 0).sum()):
+            self.doubt(
+                f"Kept {n_negative:,} of the {what} despite a negative weight; "
+                f"{option('min_weight', 0)} drops them."
+            )
+        if (keep & (weights != 1) & ~np.isnan(weights)).any():
+            self.ignored.add("weights")
+        return keep
+
+    def without_threshold(self) -> "Request":
+        """A request that shares this one's remarks, but has no `min_weight`."""
+        return replace(self, min_weight=None)
+
+    def conclude(self) -> tuple[str, ...]:
+        """Give the one warning, if there is cause, and return every remark."""
+        if ignored := [kind for kind in _IGNORED if kind in self.ignored]:
+            way = f" To keep only heavy edges, set {option('min_weight')}."
+            self.doubt(f"The model ignores {listed(ignored)}." + way * ("weights" in ignored))
+        if self.doubts:
+            warn(f"{self.place}: " + " ".join(self.doubts))
+        return tuple(self.notes)
+
+    @contextmanager
+    def within_limits(self) -> Iterator[None]:
+        """Name the place when the input proves too large."""
+        try:
+            yield
+        except LimitError as error:
+            raise self.error(str(error)) from None
+        except MemoryError:
+            raise self.error(
+                "There is not enough memory to read it. Free some, or keep only a part of it."
+            ) from None
+
+    @contextmanager
+    def parsing(self, kind: str) -> Iterator[None]:
+        """Pass on a library's complaint about a damaged file, whatever its type, as InputError."""
+        try:
+            yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            raise self.error(
+                f"This is not readable as {kind} ({type(error).__name__}: {str(error)[:300]}). "
+                f"Export it again, or name its true format with {option('format')}."
+            ) from error

@@ -1,0 +1,1 @@
+"""The hypergraph: its labels, clean-up, centralities, ranks and features. No files."""

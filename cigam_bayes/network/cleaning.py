@@ -1,0 +1,96 @@
+"""The clean-up that every hypergraph gets, and the record of what it removed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import BoolArray, IntArray
+
+
+@dataclass(frozen=True)
+class Cleaning:
+    """How much of each kind of clutter the input held."""
+
+    repeated_members: int = 0
+    one_node_edges: int = 0
+    empty_edges: int = 0
+    duplicate_edges: int = 0
+    reversed_edges: int = 0
+    unused_nodes: int = 0
+
+    def __str__(self) -> str:
+        phrases = {
+            "repeated members merged": self.repeated_members,
+            "one-node edges dropped": self.one_node_edges,
+            "empty edges dropped": self.empty_edges,
+            "duplicate edges dropped": self.duplicate_edges,
+            "pairs given in both directions merged": self.reversed_edges,
+            "nodes left in no edge dropped": self.unused_nodes,
+        }
+        done = [f"{phrase}: {count:,}" for phrase, count in phrases.items() if count]
+        return "; ".join(done) or "nothing to clean"
+
+
+def offsets_of(sizes: IntArray) -> IntArray:
+    """Where each edge starts in the flat list of members, then that list's length."""
+    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def spans(starts: IntArray, lengths: IntArray) -> IntArray:
+    """The ranges that begin at `starts` and have those lengths, end to end."""
+    offsets = offsets_of(lengths)
+    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+
+
+def first_occurrences(rows: IntArray, n_values: int) -> BoolArray:
+    """Which rows of an (edge, member) matrix have not been seen higher up."""
+    # Columns are packed into one integer key, which is renumbered before it can overflow.
+    key, bound = np.zeros(len(rows), dtype=np.int64), 1
+    for column in rows.T:
+        if bound * n_values >= 2**63:
+            key, distinct = pd.factorize(key)
+            bound = len(distinct)
+            if bound == len(rows):
+                break
+        key, bound = key * n_values + column, bound * n_values
+    return ~pd.Index(key).duplicated()
+
+
+def clean(
+    members: IntArray, sizes: IntArray, declared: BoolArray
+) -> tuple[IntArray, IntArray, BoolArray, Cleaning]:
+    """Members and sizes of the distinct edges, which nodes stay, and what was removed.
+
+    Edges keep their order; members come back rising within each edge, and renumbered over the
+    nodes that stay: those in an edge and those `declared`.
+    """
+    n_nodes = max(len(declared), 1)
+    pair_starts = offsets_of(sizes)[:-1][sizes == 2]
+    pairs = np.column_stack([members[pair_starts], members[pair_starts + 1]])
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    n_arcs = first_occurrences(pairs, n_nodes).sum()
+    n_reversed = int(n_arcs - first_occurrences(np.sort(pairs, axis=1), n_nodes).sum())
+
+    keys = np.sort(np.repeat(np.arange(len(sizes)) * n_nodes, sizes) + members)
+    edge_of, distinct = np.divmod(keys[np.diff(keys, prepend=-1) != 0], n_nodes)
+    sizes = np.bincount(edge_of, minlength=len(sizes))
+    starts = offsets_of(sizes)[:-1]
+
+    keep = sizes >= 2
+    for size in np.flatnonzero(np.bincount(sizes[keep]) > 1):
+        edges = np.flatnonzero(sizes == size)
+        keep[edges] = first_occurrences(distinct[starts[edges, None] + np.arange(size)], n_nodes)
+
+    kept_members = distinct[keep[edge_of]]
+    stays = declared.copy()
+    stays[kept_members] = True
+    record = Cleaning(
+        repeated_members=len(members) - len(distinct),
+        one_node_edges=int((sizes == 1).sum()),
+        empty_edges=int((sizes == 0).sum()),
+        duplicate_edges=int((sizes >= 2).sum() - keep.sum()) - n_reversed,
+        reversed_edges=n_reversed,
+        unused_nodes=int((~stays).sum()),
+    )
+    return (np.cumsum(stays) - 1)[kept_members], sizes[keep], stays, record

@@ -1,0 +1,57 @@
+"""A hypergraph as the objects of NetworkX and XGI."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from cigam_bayes.errors import InputError
+from cigam_bayes.network.labels import is_missing, plain_label
+from cigam_bayes.network.structure import Structure
+
+
+def attributes_by_node(graph: Structure) -> dict[Hashable, dict[str, Any]]:
+    """Each node's attributes as plain Python values, without the missing ones."""
+    result: dict[Hashable, dict[str, Any]] = {label: {} for label in graph.nodes}
+    for name, column in graph.node_attributes.items():
+        for label, value in zip(graph.nodes, column.tolist(), strict=True):
+            if not is_missing(value):
+                result[label][str(name)] = plain_label(value)
+    return result
+
+
+def to_networkx(graph: Structure, bipartite: bool | None) -> Any:
+    """See `Hypergraph.to_networkx`."""
+    import networkx as nx
+
+    has_groups = bool((graph.edge_sizes > 2).any())
+    if has_groups and bipartite is False:
+        raise InputError(
+            "A plain graph cannot hold edges of three or more nodes. "
+            "Use project().to_networkx(), or bipartite=True."
+        )
+    result = nx.Graph()
+    result.add_nodes_from(attributes_by_node(graph).items())
+    if not (has_groups or bipartite):
+        result.add_edges_from(graph.edges)
+        return result
+    nx.set_node_attributes(result, 0, "bipartite")
+    stem = "edge"
+    while any((stem, number) in result for number in range(graph.n_edges)):
+        stem = "_" + stem
+    for number, edge in enumerate(graph.edges):
+        result.add_node((stem, number), bipartite=1)
+        result.add_edges_from((label, (stem, number)) for label in edge)
+    return result
+
+
+def to_xgi(graph: Structure) -> Any:
+    """See `Hypergraph.to_xgi`."""
+    try:
+        import xgi
+    except ImportError as error:
+        raise ImportError("to_xgi needs XGI: pip install xgi") from error
+
+    result = xgi.Hypergraph()
+    result.add_nodes_from(attributes_by_node(graph).items())
+    # By name, because XGI takes a pair in a list for (members, name) if its first label is a tuple.
+    result.add_edges_from(dict(enumerate(map(list, graph.edges))))
+    return result

@@ -1,0 +1,107 @@
+"""The hypergraph as users build it, clean it up and convert it."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, Self
+
+import numpy as np
+
+from cigam_bayes.display import summary_html
+from cigam_bayes.errors import name_some
+from cigam_bayes.network import conversion, trimming
+from cigam_bayes.network.arguments import NetworkLike
+from cigam_bayes.network.numbering import is_edge_collection, number_edges
+from cigam_bayes.network.structure import Structure
+
+
+class Hypergraph(Structure):
+    """Distinct, undirected edges of two or more nodes.
+
+    >>> g = Hypergraph([("a", "b"), ("b", "a"), ("a", "b", "c")], nodes=["d"])
+    >>> g.n_nodes, g.n_edges
+    (4, 2)
+
+    Nodes in `nodes=` count even when they are in no edge. `cleaning` says what was removed from
+    the input, and `notes` how it was read.
+    """
+
+    def __init__(self, edges: NetworkLike, nodes: Iterable[Hashable] | None = None) -> None:
+        if is_edge_collection(edges):
+            members, sizes, labels, n_declared = number_edges(edges, nodes)
+            declared = np.arange(len(labels)) < n_declared
+            built: Hypergraph = self._from_indices(members, sizes, labels, declared=declared)
+        else:
+            from cigam_bayes.io.reading import read  # the knot: the one import against the flow
+
+            built = read(edges, nodes=nodes)
+        vars(self).update(vars(built))
+
+    def drop_low_degree(self, min_degree: int, *, edges: str = "shrink") -> Self:
+        """Without the nodes in fewer than `min_degree` edges, in one pass.
+
+        An edge that loses a member keeps the others (`edges="shrink"`) or goes (`edges="drop"`).
+        Shrunk edges go if one member is left, and merge if they become equal.
+        """
+        return trimming.drop_low_degree(self, min_degree, edges)
+
+    def k_core(self, k: int, *, edges: str = "shrink") -> Self:
+        """`drop_low_degree(k)` repeated until every node left is in at least `k` edges."""
+        return trimming.k_core(self, k, edges)
+
+    def largest_component(self) -> Self:
+        """The connected component with the most nodes; of equal ones, the first."""
+        return trimming.largest_component(self)
+
+    def cap_edge_size(self, max_size: int) -> Self:
+        """Without the edges of more than `max_size` members. Every node stays."""
+        return trimming.cap_edge_size(self, max_size)
+
+    def project(self) -> Self:
+        """The graph that joins two nodes when they share an edge. Every node stays."""
+        return trimming.project(self)
+
+    def to_networkx(self, *, bipartite: bool | None = None) -> Any:
+        """A NetworkX graph; with edges of three or more, the bipartite one of nodes and edges."""
+        return conversion.to_networkx(self, bipartite)
+
+    def to_xgi(self) -> Any:
+        """An XGI hypergraph with the same nodes, edges and node attributes."""
+        return conversion.to_xgi(self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Hypergraph):
+            return NotImplemented
+        if self.nodes == other.nodes and all(
+            map(np.array_equal, (self.members, self.offsets), (other.members, other.offsets))
+        ):
+            return True
+        return set(self.nodes) == set(other.nodes) and (
+            set(map(frozenset, self.edges)) == set(map(frozenset, other.edges))
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.n_nodes, self.n_edges))
+
+    def __repr__(self) -> str:
+        return f"Hypergraph({self.n_nodes:,} nodes, {self.n_edges:,} edges)"
+
+    def _repr_html_(self) -> str:
+        return summary_html("Hypergraph", self._summary_rows())
+
+    def _summary_rows(self) -> list[tuple[str, str]]:
+        sizes = self.size_counts.index
+        isolated = int((self.degrees == 0).sum())
+        rows = [
+            ("Nodes", f"{self.n_nodes:,}" + (f" ({isolated:,} in no edge)" if isolated else "")),
+            ("Edges", f"{self.n_edges:,}"),
+        ]
+        if len(sizes):
+            rows.append(("Edge sizes", " to ".join(map(str, sorted({sizes[0], sizes[-1]})))))
+        if self._attributes is not None:
+            rows.append(("Node attributes", name_some(self._attributes.columns, most=10)))
+        rows.append(("Clean-up", str(self.cleaning)))
+        return rows + [("" if i else "Notes", note) for i, note in enumerate(self.notes)]
+
+
+def as_hypergraph(source: NetworkLike) -> Hypergraph:
+    """A Hypergraph as it is; else one built from a list of edges, or from what `read` takes."""
+    return source if isinstance(source, Hypergraph) else Hypergraph(source)

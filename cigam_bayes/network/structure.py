@@ -1,0 +1,142 @@
+"""What a hypergraph holds: flat integer arrays inside, the user's labels outside."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import BoolArray, IntArray
+from cigam_bayes.network.cleaning import Cleaning, clean, offsets_of
+from cigam_bayes.network.labels import label_index
+from cigam_bayes.network.limits import check_size
+
+
+class Structure:
+    """The immutable data of a `Hypergraph`, and its counts."""
+
+    nodes: tuple[Hashable, ...]
+    cleaning: Cleaning
+    notes: tuple[str, ...]
+    # Edge e is nodes[members[offsets[e]:offsets[e + 1]]], with rising indices.
+    members: IntArray
+    offsets: IntArray
+    _attributes: pd.DataFrame | None
+
+    @classmethod
+    def _from_indices(
+        cls,
+        members: IntArray,
+        sizes: IntArray,
+        labels: Sequence[Hashable],
+        *,
+        declared: BoolArray | bool = False,
+        notes: Iterable[str] = (),
+        attributes: pd.DataFrame | None = None,
+    ) -> Self:
+        """Clean edges given as indices into `labels`; `attributes` has one row for each label."""
+        check_size(len(labels), sizes)
+        members, sizes, stays, cleaning = clean(
+            members, sizes, np.broadcast_to(declared, len(labels))
+        )
+        if not stays.all():
+            labels = [labels[i] for i in np.flatnonzero(stays).tolist()]
+            attributes = None if attributes is None else attributes[stays]
+        return cls._from_clean(members, sizes, labels, cleaning, notes, attributes)
+
+    @classmethod
+    def _from_clean(
+        cls,
+        members: IntArray,
+        sizes: IntArray,
+        labels: Sequence[Hashable],
+        cleaning: Cleaning | None = None,
+        notes: Iterable[str] = (),
+        attributes: pd.DataFrame | None = None,
+    ) -> Self:
+        """Wrap edges already known to be distinct, with rising members. Every label stays."""
+        graph = cls.__new__(cls)
+        vars(graph).update(
+            nodes=tuple(labels),
+            members=_read_only(members.astype(np.int32)),
+            offsets=_read_only(offsets_of(sizes)),
+            cleaning=cleaning or Cleaning(),
+            notes=tuple(notes),
+            _attributes=attributes,
+        )
+        return graph
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("A Hypergraph cannot be changed. Build a new one.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = self.members, self.edge_sizes, self.nodes, self.cleaning, self.notes
+        return self._from_clean, (*parts, self._attributes)
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.offsets) - 1
+
+    @cached_property
+    def edges(self) -> tuple[tuple[Hashable, ...], ...]:
+        """Every edge, as a tuple of labels."""
+        labels = [self.nodes[i] for i in self.members.tolist()]
+        return tuple(tuple(labels[a:b]) for a, b in pairwise(self.offsets.tolist()))
+
+    @cached_property
+    def edge_sizes(self) -> IntArray:
+        """The number of members of each edge."""
+        return _read_only(np.diff(self.offsets))
+
+    @property
+    def size_counts(self) -> pd.Series:
+        """The number of edges of each size that occurs."""
+        counts = np.bincount(self.edge_sizes)
+        sizes = np.flatnonzero(counts)
+        return pd.Series(counts[sizes], index=pd.Index(sizes, name="size"), name="edges")
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        return label_index(self.nodes)
+
+    @property
+    def index(self) -> pd.Index:
+        """The labels as a pandas index, in the order of `nodes`."""
+        return self._index.copy()
+
+    @property
+    def degrees(self) -> pd.Series:
+        """The number of edges at each node, by label."""
+        counts = np.bincount(self.members, minlength=self.n_nodes)
+        return pd.Series(counts, index=self.index, name="degree")
+
+    @property
+    def node_attributes(self) -> pd.DataFrame:
+        """What the source said about each node, by label; usable as ranks or features."""
+        if self._attributes is None:
+            return pd.DataFrame(index=self.index)
+        return self._attributes.set_axis(self.index).copy()
+
+    def _blocks(self) -> Iterator[tuple[int, IntArray]]:
+        """Each size that occurs, rising, with its edges as an (edge, member) index matrix."""
+        for size in self.size_counts.index:
+            starts = self.offsets[:-1][self.edge_sizes == size]
+            yield int(size), self.members[starts[:, None] + np.arange(size)]
+
+    def _with_edges(self, keep: BoolArray) -> Self:
+        """The same nodes, with only the marked edges."""
+        members = self.members[np.repeat(keep, self.edge_sizes)]
+        return self._from_clean(
+            members, self.edge_sizes[keep], self.nodes, attributes=self._attributes
+        )
+
+
+def _read_only(array: IntArray) -> IntArray:
+    array.flags.writeable = False
+    return array

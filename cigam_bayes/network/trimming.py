@@ -1,0 +1,128 @@
+"""The clean-up steps that a user asks for. Each returns a new hypergraph."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from cigam_bayes.aliases import BoolArray, IntArray
+from cigam_bayes.errors import check_choice, check_count
+from cigam_bayes.network.cleaning import clean, offsets_of, spans
+from cigam_bayes.network.limits import MAX_EDGES, LimitError
+from cigam_bayes.network.structure import Structure
+
+Graph = TypeVar("Graph", bound=Structure)
+
+_FATES = ("shrink", "drop")
+
+
+def drop_low_degree(graph: Graph, min_degree: int, edges: str) -> Graph:
+    """See `Hypergraph.drop_low_degree`."""
+    min_degree = check_count("min_degree", min_degree, 0)
+    check_choice("edges", edges, _FATES)
+    stays = np.bincount(graph.members, minlength=graph.n_nodes) >= min_degree
+    members, sizes = _within(graph.members, graph.edge_sizes, stays, edges)
+    return _result(graph, f"Dropped nodes of degree below {min_degree}", members, sizes, stays)
+
+
+def k_core(graph: Graph, k: int, edges: str) -> Graph:
+    """See `Hypergraph.k_core`."""
+    k = check_count("k", k, 0)
+    check_choice("edges", edges, _FATES)
+    members, sizes, stays = graph.members, graph.edge_sizes, np.ones(graph.n_nodes, dtype=bool)
+    # Edges that shrink may merge, which lowers degrees again.
+    while (left := _peel(members, sizes, graph.n_nodes, k, edges)).sum() < stays.sum():
+        stays = left
+        members, sizes = _within(members, sizes, stays, edges)
+    return _result(graph, f"Kept the {k}-core", members, sizes, stays)
+
+
+def largest_component(graph: Graph) -> Graph:
+    """See `Hypergraph.largest_component`."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    if graph.n_nodes == 0:
+        return graph
+    # Joining each member to its edge's first member connects just what the edge does.
+    firsts = np.repeat(graph.members[graph.offsets[:-1]], graph.edge_sizes)
+    links = coo_array(
+        (np.ones(len(firsts), dtype=bool), (firsts, graph.members)), shape=(graph.n_nodes,) * 2
+    )
+    component = connected_components(links, directed=False)[1]
+    stays = component == component[np.argmax(np.bincount(component)[component])]
+    members, sizes = _within(graph.members, graph.edge_sizes, stays, "drop")
+    return _result(graph, "Kept the largest component", members, sizes, stays)
+
+
+def cap_edge_size(graph: Graph, max_size: int) -> Graph:
+    """See `Hypergraph.cap_edge_size`."""
+    small = graph.edge_sizes <= check_count("max_size", max_size, 2)
+    members, sizes = graph.members[np.repeat(small, graph.edge_sizes)], graph.edge_sizes[small]
+    return _result(graph, f"Dropped edges of more than {max_size} members", members, sizes)
+
+
+def project(graph: Graph) -> Graph:
+    """See `Hypergraph.project`."""
+    from scipy.sparse import csr_array, triu
+
+    n = graph.n_nodes
+    listed = int((graph.edge_sizes * (graph.edge_sizes - 1) // 2).sum())
+    if (bound := min(listed, n * (n - 1) // 2)) > MAX_EDGES:
+        raise LimitError(
+            f"The projection could have {bound:,} edges, and the limit is {MAX_EDGES:,}. The "
+            f"largest edge has {graph.edge_sizes.max():,} members: call cap_edge_size first."
+        )
+    incidence = csr_array(
+        (np.ones(len(graph.members), dtype=bool), graph.members, graph.offsets),
+        shape=(graph.n_edges, n),
+    )
+    pairs = triu(incidence.T @ incidence, k=1, format="csr").sorted_indices().tocoo()
+    members = np.column_stack([pairs.row, pairs.col]).ravel()
+    return _result(graph, "Projected to a graph", members, np.full(pairs.nnz, 2))
+
+
+def _peel(members: IntArray, sizes: IntArray, n_nodes: int, k: int, edges: str) -> BoolArray:
+    """The nodes left once those in fewer than k edges are gone. Equal edges do not merge here."""
+    degrees = np.bincount(members, minlength=n_nodes)
+    edges_at = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(members, kind="stable")]
+    node_starts, n_listed, edge_starts = offsets_of(degrees), degrees.copy(), offsets_of(sizes)
+    spare = sizes - 2 if edges == "shrink" else np.zeros_like(sizes)  # members an edge can lose
+    stays = np.ones(n_nodes, dtype=bool)
+    leaving = np.flatnonzero(degrees < k)
+    while len(leaving):
+        stays[leaving] = False
+        touched = edges_at[spans(node_starts[leaving], n_listed[leaving])]
+        touched = touched[spare[touched] >= 0]
+        np.subtract.at(spare, touched, 1)
+        gone = np.unique(touched[spare[touched] < 0])
+        bereft = members[spans(edge_starts[gone], sizes[gone])]
+        np.subtract.at(degrees, bereft, 1)
+        leaving = np.unique(bereft[stays[bereft] & (degrees[bereft] < k)])
+    return stays
+
+
+def _within(
+    members: IntArray, sizes: IntArray, stays: BoolArray, edges: str
+) -> tuple[IntArray, IntArray]:
+    """The distinct edges left among the nodes that stay, which keep their numbers."""
+    edge_of, kept = np.repeat(np.arange(len(sizes)), sizes), stays[members]
+    if edges == "drop":
+        kept = (np.bincount(edge_of[~kept], minlength=len(sizes)) == 0)[edge_of]
+    return clean(members[kept], np.bincount(edge_of[kept]), np.ones_like(stays))[:2]
+
+
+def _result(
+    graph: Graph, step: str, members: IntArray, sizes: IntArray, stays: BoolArray | None = None
+) -> Graph:
+    if stays is None:
+        stays = np.ones(graph.n_nodes, dtype=bool)
+    labels = [graph.nodes[i] for i in np.flatnonzero(stays).tolist()]
+    note = (
+        f"{step}: from {graph.n_nodes:,} nodes and {graph.n_edges:,} edges "
+        f"to {len(labels):,} and {len(sizes):,}."
+    )
+    attributes = None if graph._attributes is None else graph._attributes[stays]
+    renumbered = (np.cumsum(stays) - 1)[members]
+    return graph._from_clean(
+        renumbered, sizes, labels, graph.cleaning, (*graph.notes, note), attributes
+    )

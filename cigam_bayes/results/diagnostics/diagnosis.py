@@ -1,0 +1,142 @@
+"""Whether a fit's draws can be trusted, and what to do when they cannot."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.display import Summarised
+from cigam_bayes.results.description import sampler_text, thinning_text, zeta_text
+from cigam_bayes.results.diagnostics import pass_marks
+from cigam_bayes.results.diagnostics.modes import Modes, find_modes
+from cigam_bayes.results.diagnostics.pass_marks import Check
+from cigam_bayes.results.parameters import sampled_variables, side_by_side
+from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.summaries.rhat_ess import (
+    FEWEST_DRAWS,
+    Convergence,
+    convergence,
+    energy_fraction,
+)
+
+_MODE_SUSPECTS = 200  # nodes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnosis(Summarised):
+    """The verdict on a fit's draws: `ok`, the `problems` and the `advice`. Print it to read all.
+
+    It judges the sampling. Whether the model suits the data is for `Fit.predictive_check`.
+    """
+
+    max_r_hat: float  # these three are over the parameters, the ranks apart
+    min_ess_bulk: float
+    min_ess_tail: float
+    divergences: int
+    max_treedepth_hits: int
+    e_bfmi: tuple[float, ...]  # for each chain
+    modes: tuple[tuple[int, ...], ...]  # the chains that visit each; empty with no sign of several
+    ranks: pd.DataFrame | None  # r_hat, ess_bulk and ess_tail by node, when the ranks are latent
+    notes: tuple[str, ...]
+    _checks: tuple[Check, ...] = field(kw_only=True)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every check passed."""
+        return not self.problems
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        """What failed, a sentence each."""
+        return tuple(check.problem for check in self._checks if check.problem)
+
+    @property
+    def advice(self) -> str:
+        """What to do next, in words."""
+        steps = dict.fromkeys(check.advice for check in self._checks if check.advice)
+        return " ".join(steps) or "Nothing needs changing."
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    @property
+    def _title(self) -> str:
+        return "The draws pass every check." if self.ok else "Do not trust these draws yet."
+
+    @property
+    def _warning(self) -> str:
+        return "" if self.ok else " ".join([self._title, *self.problems, self.advice])
+
+    def _rows(self) -> list[tuple[str, str]]:
+        rows = [] if self.ok else [("Problems", "\n".join(self.problems)), ("Advice", self.advice)]
+        return rows + self._check_rows()
+
+    def _check_rows(self) -> list[tuple[str, str]]:
+        rows = [(c.name, c.found + (" (failed)" if c.problem else "")) for c in self._checks]
+        return [*rows, ("Notes", "\n".join(self.notes))]
+
+
+def diagnose(fit: Posterior) -> Diagnosis:
+    """Run every check on a fit."""
+    draws = fit.draws
+    names, parameters = side_by_side(fit, sampled_variables(fit))
+    measures = convergence(parameters)
+    # Ranks from features are a function of the weights, which are checked as parameters.
+    ranks = None if draws.r is None or fit.features is not None else convergence(draws.r)
+    divergences = int(np.sum(draws.stats.get("diverging", 0)))
+    depth_hits = int(np.sum(draws.stats.get("reached_max_treedepth", 0)))
+    # E-BFMI judges a sampler whose energy changes only through fresh momenta.
+    judged = draws.sampler == "nuts" and "energy" in draws.stats
+    fractions = energy_fraction(draws.stats["energy"]) if judged else np.empty(0)
+    modes, parted_by, mixed = _search_modes(fit, names, parameters, measures, ranks)
+
+    # More draws do not cure modes that are never crossed, so that advice is held back. One node
+    # that looks stuck, among many that have not mixed, is too little evidence for that.
+    stuck = modes is not None and modes.crossings == 0 and parted_by in names
+    longer = "" if stuck else pass_marks.run_longer(fit)
+    results = [pass_marks.check_chains(fit)]
+    if parameters.shape[1] >= FEWEST_DRAWS:
+        results.append(pass_marks.check_modes(fit, modes, parted_by, mixed))
+        results += pass_marks.check_parameters(names, measures, longer)
+        if ranks is not None:
+            results.append(pass_marks.check_ranks(fit, ranks, longer))
+    results += pass_marks.check_trajectories(fit, divergences, depth_hits, fractions)
+
+    notes = [f"Sampled by {sampler_text(fit)}; {zeta_text(fit.design)}.", thinning_text(fit)]
+    notes += [f"The sampler said: {message}" for message in draws.messages]
+    return Diagnosis(
+        max_r_hat=float(measures.r_hat.max()),
+        min_ess_bulk=float(measures.ess_bulk.min()),
+        min_ess_tail=float(measures.ess_tail.min()),
+        divergences=divergences,
+        max_treedepth_hits=depth_hits,
+        e_bfmi=tuple(fractions.tolist()),
+        modes=() if modes is None else modes.chains,
+        ranks=None if ranks is None else pd.DataFrame(vars(ranks), index=fit.graph.index),
+        notes=tuple(filter(None, notes)),
+        _checks=tuple(results),
+    )
+
+
+def _search_modes(
+    fit: Posterior,
+    names: list[str],
+    parameters: FloatArray,
+    measures: Convergence,
+    ranks: Convergence | None,
+) -> tuple[Modes | None, str, bool]:
+    """Several modes if there are any, the name of what shows them, and whether that has mixed."""
+    if modes := find_modes(parameters):
+        shown = modes.quantity
+        agree = measures.r_hat[shown] <= pass_marks.PARAMETER_R_HAT
+        return modes, names[shown], bool(agree and measures.ess[shown] >= pass_marks.PARAMETER_ESS)
+    if ranks is not None and fit.draws.r is not None:
+        worst = np.argsort(-ranks.r_hat)[:_MODE_SUSPECTS]
+        worst = worst[ranks.r_hat[worst] > pass_marks.STRAY_R_HAT]
+        if modes := find_modes(fit.draws.r[:, :, worst]):
+            return modes, f"the rank of {fit.graph.nodes[worst[modes.quantity]]!r}", False
+    if (lp := fit.draws.stats.get("lp")) is not None and (modes := find_modes(lp[:, :, None])):
+        agree = convergence(lp[:, :, None]).r_hat[0] <= pass_marks.RANK_R_HAT
+        return modes, "the log density", bool(agree)
+    return None, "", True

@@ -1,0 +1,115 @@
+"""The degree-structure plot and the ranking plot."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.errors import check_count
+from cigam_bayes.results.description import rank_kind
+from cigam_bayes.results.plots import style
+from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.summaries.ranking import rank_summary, tail_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_MARKERS = 500
+_MOST_POSITIONS = 2000
+_RUNS = 400
+_MOST_NAMES = 120
+
+
+def plot_degree_structure(fit: Posterior, ax: Axes | None) -> Axes:
+    """Sorted degrees against the mean and sd, over draws, of the degree at each position."""
+    ax = style.axes_or_new(ax)
+    observed = np.sort(fit.graph.degrees.to_numpy())[::-1]
+    position, mean, sd = _pooled(fit.positions.degree_mean, fit.positions.degree_sd)
+    many = len(observed) > _MOST_MARKERS
+    n_isolated = int(np.sum(observed == 0))
+    floor = 0.7 * max(min(observed[observed > 0][-1], mean[mean > 0].min()), 0.1)
+
+    ax.set_xscale("log")
+    ax.set_yscale("log", nonpositive="mask")
+    ax.plot(
+        np.arange(1, len(observed) + 1),
+        observed,
+        "-" if many else "o",
+        color=style.OBSERVED,
+        markersize=2.8,
+        linewidth=1.4,
+        zorder=3,
+        label="Observed, sorted" + (f" ({n_isolated:,} of degree 0)" if n_isolated else ""),
+    )
+    known = rank_kind(fit) == "known"
+    label = "In the order of the given ranks" if known else "Posterior order: mean"
+    ax.plot(position, mean, color=style.MODEL, linewidth=1.4, label=label)
+    if not known:
+        ax.fill_between(
+            position,
+            np.maximum(mean - sd, floor / 2),
+            np.maximum(mean + sd, floor / 2),
+            color=style.MODEL,
+            alpha=style.BAND_ALPHA,
+            linewidth=0,
+            label="Posterior order: ± 1 sd",
+        )
+    ax.set_ylim(floor, 1.25 * max(observed[0], (mean + sd).max()))
+    ax.set(xlabel="Position, from core to periphery", ylabel="Degree")
+    style.plain_log_ticks(ax)
+    ax.legend(loc="lower left", frameon=False, fontsize="small")
+    return ax
+
+
+def plot_ranking(fit: Posterior, ax: Axes | None, top: int, prob: float) -> Axes:
+    """Mean rank and central interval of the highest nodes; by name, while names can be read."""
+    nodes = fit.core_first[: check_count("top", top, 1)]
+    table = rank_summary(fit.rank_draws[:, nodes], tail_of(prob))
+    named = len(nodes) <= _MOST_NAMES
+    height = max(1.0 + 0.16 * len(nodes), 2.2) if named else 6.0
+    ax = style.axes_or_new(ax, (style.FIGURE_SIZE[0], height))
+    rows = np.arange(1, len(nodes) + 1)
+    known = rank_kind(fit) == "known"
+
+    if not known:
+        lower, upper = table["rank_lower"], table["rank_upper"]
+        if named:
+            ax.hlines(rows, lower, upper, color=style.MODEL, alpha=0.45, linewidth=2.6)
+        else:
+            band = {"alpha": style.BAND_ALPHA, "linewidth": 0, "rasterized": True}
+            ax.fill_betweenx(rows, lower, upper, color=style.MODEL, **band)  # type: ignore[arg-type]
+    ax.plot(table["rank_mean"], rows, "o" if named else "-", color=style.MODEL, markersize=4)
+    if named:
+        style.name_ticks(ax.yaxis, rows, [fit.graph.nodes[node] for node in nodes])
+        ax.grid(axis="y", color="0.93", linewidth=0.6)
+        ax.set_axisbelow(True)
+    else:
+        ax.set_ylabel("Nodes, by mean rank")
+    ax.set_ylim(len(nodes) + 0.7, 0.3)
+    ax.set_xlabel("Given rank" if known else f"Rank: mean and {100 * prob:.10g}% interval")
+    _mark_layers(fit, ax)
+    if len(nodes) < fit.graph.n_nodes:
+        title = f"The top {len(nodes):,} of {fit.graph.n_nodes:,} nodes"
+        ax.set_title(title, loc="left", fontsize="medium")
+    return ax
+
+
+def _pooled(mean: FloatArray, sd: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Positions, means and sds; in a large network, over runs of neighbouring positions."""
+    position = np.arange(1, len(mean) + 1, dtype=float)
+    if len(mean) <= _MOST_POSITIONS:
+        return position, mean, sd
+    starts = np.unique(np.geomspace(1, len(mean), _RUNS).round().astype(int)) - 1
+    sums = np.add.reduceat([position, mean, sd**2 + mean**2], starts, axis=1)
+    position, mean, mean_square = sums / np.diff(starts, append=len(mean))
+    return position, mean, np.sqrt(np.maximum(mean_square - mean**2, 0))
+
+
+def _mark_layers(fit: Posterior, ax: Axes) -> None:
+    low, high = ax.get_xlim()
+    borders = [1 - point for point in fit.design.breakpoints[:-1] if low < 1 - point < high]
+    lines = [ax.axvline(border, **style.BORDER) for border in borders]
+    if lines:
+        ax.legend(lines[:1], ["Layer boundary"], loc="lower right", frameon=False, fontsize="small")

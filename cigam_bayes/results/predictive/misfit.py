@@ -1,0 +1,205 @@
+"""A network beside simulations of it: as tables, as plots and in words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import IntArray
+from cigam_bayes.display import Summarised
+from cigam_bayes.model import replicates
+from cigam_bayes.model.simulation import count_in_words
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.results.plots.style import BAND_ALPHA, MODEL, OBSERVED, axes_or_new
+from cigam_bayes.results.predictive.envelopes import band_table, curve_test
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# A curve with a p-value below this is called a misfit. The smallest p-value is 1 / (draws + 1).
+LEVEL = 0.05
+FEWEST_DRAWS = 20
+
+_MISFIT = {
+    "prior": "the priors rarely give a network like this one",
+    "posterior": "the model does not reproduce this network",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PredictiveCheck(Summarised):
+    """Whether networks simulated from the "prior" or "posterior" look like the observed one.
+
+    `degrees` (by position in falling order), `sizes` and `statistics` each have the `observed`
+    value, the simulations' `median` and central interval, and a two-sided `p_value`.
+    `p_values` tests the "degrees" and the "sizes" each as a whole, and `findings` says what they
+    show. Expected counts stand in for the `n_excessive` draws that were too large to simulate.
+    """
+
+    kind: str
+    draws: int
+    prob: float
+    degrees: pd.DataFrame
+    sizes: pd.DataFrame
+    statistics: pd.DataFrame
+    p_values: pd.Series
+    n_excessive: int
+    findings: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        """Whether neither curve is a misfit, and most draws give a sensible number of edges."""
+        return bool((self.p_values >= LEVEL).all()) and self.n_excessive <= self.draws / 2
+
+    def plot_degrees(self, ax: Axes | None = None) -> Axes:
+        """The sorted degrees against the band of the simulations' sorted degrees."""
+        ax, table = axes_or_new(ax), self.degrees
+        band = table.index, table["lower"], table["upper"]
+        ax.plot(table["observed"], "o", color=OBSERVED, markersize=2.5, label="Observed", zorder=3)
+        ax.plot(table["median"], color=MODEL, label=f"{self.kind.capitalize()} predictive median")
+        ax.fill_between(*band, color=MODEL, alpha=BAND_ALPHA, linewidth=0, label=self._interval)
+        ax.set(xscale="log", xlabel="Position in order of degree", ylabel="Degree")
+        ax.xaxis.set_major_formatter("{x:,.0f}")
+        return _with_count_axis(ax, table, table.index >= table.index[-1] ** 0.4)
+
+    def plot_sizes(self, ax: Axes | None = None) -> Axes:
+        """The number of edges of each size against the simulations' intervals."""
+        from matplotlib.ticker import MaxNLocator
+
+        ax, table = axes_or_new(ax), self.sizes
+        sizes, median = table.index, f"{self.kind.capitalize()} predictive median"
+        ax.plot(table["observed"], "o", color=OBSERVED, markersize=4, label="Observed", zorder=3)
+        ax.hlines(table["median"], sizes - 0.35, sizes + 0.35, color=MODEL, label=median)
+        bars = sizes, table["upper"] - table["lower"], 0.7, table["lower"]
+        ax.bar(*bars, color=MODEL, alpha=BAND_ALPHA, label=self._interval)
+        ax.set(xlabel="Edge size", ylabel="Edges", xlim=(sizes[0] - 0.9, sizes[-1] + 0.9))
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        return _with_count_axis(ax, table, sizes >= 0.6 * sizes[0] + 0.4 * sizes[-1] - 0.5)
+
+    @property
+    def _interval(self) -> str:
+        return f"{100 * self.prob:g}% of simulations"
+
+    @property
+    def _title(self) -> str:
+        verdict = "no misfit found" if self.ok else _MISFIT[self.kind]
+        return f"{self.kind.capitalize()} predictive check, {self.draws:,} draws: {verdict}"
+
+    def _rows(self) -> dict[str, str]:
+        rows = {"Findings": "\n".join(self.findings)}
+        for name, row in self.statistics.iterrows():
+            observed = _count(row["observed"])
+            rows[name.capitalize()] = f"{observed}; {self._interval} give {_span(row)}"
+        return rows
+
+
+def compare_outlines(
+    kind: str,
+    graph: Hypergraph,
+    sizes: IntArray,
+    simulated: Sequence[replicates.Outline],
+    tail: float,
+) -> PredictiveCheck:
+    """The check of a network against the outlines of its simulations."""
+    outlines = [replicates.observed_outline(graph, sizes), *simulated]
+    prob = round(1 - 2 * tail, 12)
+    excessive = [log for one in simulated if (log := one.log_excessive_edges) is not None]
+    findings = [_excess_finding(excessive, len(simulated), graph)] if excessive else []
+
+    positions = pd.Index(replicates.kept_positions(graph.n_nodes), name="position")
+    curves = {
+        "degrees": (np.array([one.degrees for one in outlines]), positions),
+        "sizes": (np.array([one.edges for one in outlines]), pd.Index(sizes, name="size")),
+    }
+    tables, p_values = {}, {}
+    for name, (counts, index) in curves.items():
+        tables[name] = band_table(counts, index, tail).astype({"observed": np.int64})
+        p_values[name], worst = curve_test(counts)
+        findings.append(_curve_finding(tables[name], p_values[name], worst, prob))
+
+    values = pd.DataFrame([one.statistics for one in outlines], dtype=float)
+    statistics = band_table(values.to_numpy(), values.columns.rename("statistic"), tail)
+    isolated = statistics.loc["isolated nodes"]
+    if isolated["observed"] == 0 < isolated["lower"]:
+        findings.append(
+            f"Simulations leave {_span(isolated)} nodes in no edge, and the network has none. "
+            "A list of edges cannot show such nodes: if there are any, name them with nodes=."
+        )
+    return PredictiveCheck(
+        kind=kind,
+        draws=len(simulated),
+        prob=prob,
+        degrees=tables["degrees"],
+        sizes=tables["sizes"],
+        statistics=statistics,
+        p_values=pd.Series(p_values, name="p_value"),
+        n_excessive=len(excessive),
+        findings=tuple(findings),
+    )
+
+
+def _excess_finding(log_edges: list[float], n_draws: int, graph: Hypergraph) -> str:
+    return (
+        f"{len(log_edges):,} of {n_draws:,} draws expect a network over {replicates.EXCESS} times "
+        f"as large as this one: typically {count_in_words(float(np.median(log_edges)))} edges, "
+        f"against {graph.n_edges:,}. Their expected counts stand in for simulations."
+    )
+
+
+def _curve_finding(table: pd.DataFrame, p_value: float, worst: int, prob: float) -> str:
+    is_sizes = table.index.name == "size"
+    subject = "The edge counts by size" if is_sizes else "The sorted degrees"
+    if p_value >= LEVEL:
+        return f"{subject} show no clear misfit (p = {p_value:.2g})."
+    row, at = table.iloc[worst], table.index[worst]
+    place = f"the count of size {at}" if is_sizes else f"the degree at position {at:,}"
+    return (
+        f"{subject} are unlike those of the simulations (p = {p_value:.2g}): {place} is "
+        f"{_count(row['observed'])}, where {100 * prob:g}% of simulations give {_span(row)}."
+    )
+
+
+def _span(row: pd.Series) -> str:
+    lower, upper = _count(row["lower"]), _count(row["upper"])
+    return lower if lower == upper else f"{lower} to {upper}"
+
+
+def _count(value: float) -> str:
+    if value >= replicates.LARGEST_COUNT:
+        return f"over {replicates.LARGEST_COUNT:g}"
+    return f"{value:.3g}" if value < 100 else count_in_words(math.log(value))
+
+
+def _with_count_axis(ax: Axes, table: pd.DataFrame, on_right: np.ndarray) -> Axes:
+    """Scale the counts, and put the legend above the rows that are `on_right`."""
+    from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
+
+    earlier = () if ax.get_autoscaley_on() else ax.get_ylim()  # of a plot that shares this axis
+    counts = table[["observed", "lower", "upper"]].to_numpy()
+    low, high = counts.min(), max(counts.max(), counts.min() + 1)
+    if high > 10 * max(low, 1):
+        # A log scale with room for zero, the same room however many powers of ten there are.
+        decades = math.log10(high / max(low, 1))
+        ax.set_yscale("symlog", linthresh=1, linscale=decades / 10)
+        ticks = SymmetricalLogLocator(ax.yaxis.get_transform(), [1, 2, 5] if decades < 3 else [1])
+        ticks.set_params(numticks=12)
+        ax.yaxis.set_major_locator(ticks)
+        ax.tick_params(axis="y", which="minor", left=False)
+    else:
+        ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
+    if high < 1e7:
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+
+    scale = ax.yaxis.get_transform()
+    bottom, top, below_legend = scale.transform(np.array([low, high, counts[on_right].max()]))
+    span = top - bottom
+    limits = [bottom - span / 25, max(top + span / 25, below_legend + span / 3.5)]
+    limits = [*scale.inverted().transform(np.array(limits)), *earlier]
+    ax.set_ylim(min(limits), max(limits))
+    ax.legend(frameon=False, fontsize="small", loc="upper right")
+    return ax

@@ -1,0 +1,124 @@
+"""What a model predicts: new networks, checks against the observed one, and single edges."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import Seed
+from cigam_bayes.errors import check_count
+from cigam_bayes.inference.parallel import progress_bar
+from cigam_bayes.io.rank_files import align_ranks
+from cigam_bayes.model.blocks import Ladder, ladder_for, sharing_trials
+from cigam_bayes.model.prior_draws import draw_edge_parameters, draw_parameters
+from cigam_bayes.model.replicates import replicate_outline
+from cigam_bayes.model.scenario import generator_for
+from cigam_bayes.model.simulation import draw_hypergraph, simulate
+from cigam_bayes.model.specification import Design, Specification, design_for
+from cigam_bayes.network.arguments import NetworkLike, RanksLike
+from cigam_bayes.network.hypergraph import Hypergraph, as_hypergraph
+from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.predictive.misfit import FEWEST_DRAWS, PredictiveCheck, compare_outlines
+from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
+
+_USUAL_DRAWS = 200
+# Fewer draws are made by default once they would handle more members and blocks than this.
+_USUAL_WORK = 10**8
+
+
+def simulate_posterior(
+    fit: Posterior, n: int | None = None, *, seed: Seed = None
+) -> tuple[Hypergraph, pd.Series]:
+    """A network simulated at one random posterior draw, and its ranks.
+
+    It has the fitted nodes at that draw's ranks. With `n`, it has that many new nodes instead,
+    whose ranks are drawn at that draw's λ.
+    """
+    rng, joint, design = generator_for(seed), fit.joint_draws(), fit.design
+    draw = rng.integers(len(joint))
+    log_c, zeta = joint.log_c[draw], joint.zeta[draw]
+    if n is not None:
+        by_size = dict(zip(design.sizes.tolist(), zeta, strict=True))
+        model = replace(fit.model, zeta=by_size, sizes=None)
+        return simulate(model, n, log_c=log_c, lam=joint.lam[draw], seed=rng)
+    r = joint.r[draw].astype(float)
+    graph = draw_hypergraph(ladder_for(design, r, log_c, zeta), fit.graph.nodes, rng)
+    return graph, pd.Series(r, index=graph.index, name="rank")
+
+
+def predictive_check(
+    fit: Posterior,
+    *,
+    draws: int | None = None,
+    prob: float = DEFAULT_PROB,
+    seed: Seed = None,
+    progress: bool = False,
+) -> PredictiveCheck:
+    """The network's sorted degrees and edge counts against simulations from the posterior.
+
+    `draws` is 200 by default, and fewer on large networks. Without a `seed` the fit's own is
+    used, so one fit always gives one answer.
+    """
+    rng = generator_for(fit.settings.seed if seed is None else seed)
+    joint, design = fit.joint_draws(), fit.design
+    count = _settled_draws(draws, fit.graph, design)
+    ladders = (
+        ladder_for(design, joint.r[draw], joint.log_c[draw], joint.zeta[draw])
+        for draw in np.arange(count) * len(joint) // count
+    )
+    return _check("posterior", fit.graph, design, ladders, count, prob, rng, progress)
+
+
+def prior_predictive_check(
+    model: Specification,
+    g: NetworkLike,
+    ranks: RanksLike | None = None,
+    *,
+    draws: int | None = None,
+    prob: float = DEFAULT_PROB,
+    seed: Seed = None,
+    progress: bool = False,
+) -> PredictiveCheck:
+    """The same comparison before any fit: could the priors have produced a network like `g`?
+
+    Simulations have its number of nodes and its edge sizes, and `ranks` if they are given.
+    """
+    graph, rng = as_hypergraph(g), generator_for(seed)
+    design = design_for(model, graph)
+    r = None if ranks is None else align_ranks(graph, ranks)
+    count = _settled_draws(draws, graph, design)
+
+    def ladders() -> Iterator[Ladder]:
+        for _ in range(count):
+            if r is None:
+                yield draw_parameters(design, rng).ladder(design)
+            else:
+                yield ladder_for(design, r, *draw_edge_parameters(design, rng))
+
+    return _check("prior", graph, design, ladders(), count, prob, rng, progress)
+
+
+def _settled_draws(draws: int | None, graph: Hypergraph, design: Design) -> int:
+    if draws is not None:
+        return check_count("draws", draws, FEWEST_DRAWS)
+    work = len(graph.members) + graph.n_nodes * design.n_layers * len(design.sizes)
+    return min(max(_USUAL_WORK // work, 2 * FEWEST_DRAWS), _USUAL_DRAWS)
+
+
+def _check(
+    kind: str,
+    graph: Hypergraph,
+    design: Design,
+    ladders: Iterable[Ladder],
+    count: int,
+    prob: float,
+    rng: np.random.Generator,
+    progress: bool,
+) -> PredictiveCheck:
+    tail, outlines = tail_of(prob), []
+    with progress_bar("Simulating" if progress else None, count) as bar:
+        for ladder in sharing_trials(ladders):
+            outlines.append(replicate_outline(ladder, graph, rng))
+            bar.update()
+    return compare_outlines(kind, graph, design.sizes, outlines, tail)

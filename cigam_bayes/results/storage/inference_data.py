@@ -1,0 +1,103 @@
+"""A fit as labelled xarray data sets, and as the object that the installed ArviZ takes."""
+
+import re
+from collections.abc import Hashable, Sequence
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from cigam_bayes.display import distinct_texts, label_text
+from cigam_bayes.results.description import provenance
+from cigam_bayes.results.parameters import AXES, axis_labels, derived_variables, sampled_variables
+from cigam_bayes.results.posterior import Posterior
+
+_Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]  # each with its axes
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def inference_data(fit: Posterior) -> Any:
+    """An `InferenceData` under ArviZ 0.x, a `DataTree` under 1.x."""
+    groups: dict[str, Any] = data_sets(fit)
+    posterior = groups["posterior"]
+    if "rank_draw" in posterior.dims:
+        # ArviZ wants one draw axis, so every variable is also offered at the ranks' draws.
+        ranks = posterior.reset_coords("r")["r"].rename(rank_draw="draw")
+        others = posterior.drop_dims("rank_draw").sel(draw=ranks["draw"])
+        groups["thinned_posterior"] = others.assign(r=ranks)
+    if version("arviz").startswith("0."):
+        import arviz as az
+
+        return az.InferenceData(**groups)
+    return xr.DataTree.from_dict(groups)
+
+
+def data_sets(fit: Posterior) -> dict[str, xr.Dataset]:
+    """The posterior, the sampler's statistics and any ranks or features given, by ArviZ group."""
+    draws = fit.draws
+    n_chains, n_draws = draws.lam.shape
+    coords = {axis: coordinate(labels) for axis, labels in axis_labels(fit).items()}
+    coords |= {
+        "chain": np.arange(n_chains),
+        "draw": np.arange(n_draws),
+        "rank_draw": np.arange(0, n_draws, draws.rank_thinning),
+        "node": coordinate(fit.graph.nodes),
+    }
+
+    def data_set(variables: _Variables) -> xr.Dataset:
+        used = {axis: coords[axis] for axes, _ in variables.values() for axis in axes}
+        attrs = {"inference_library": "cigam_bayes", **provenance(fit)}
+        protected = {name: (axes, _read_only(values)) for name, (axes, values) in variables.items()}
+        return xr.Dataset(protected, used, attrs)
+
+    posterior: _Variables = {
+        name: (("chain", "draw", AXES[name]) if name in AXES else ("chain", "draw"), values)
+        for name, values in (derived_variables(draws.log_c) | sampled_variables(fit)).items()
+    }
+    if draws.r is not None:
+        draw_axis = "draw" if draws.rank_thinning == 1 else "rank_draw"
+        posterior["r"] = ("chain", draw_axis, "node"), draws.r
+    groups = {"posterior": data_set(posterior)}
+    if draws.rank_thinning > 1:
+        # As a coordinate, r is still posterior["r"], but ArviZ does not trip over its other axis.
+        groups["posterior"] = groups["posterior"].set_coords("r")
+    if draws.stats:
+        stats = {name: (("chain", "draw"), values) for name, values in draws.stats.items()}
+        groups["sample_stats"] = data_set({**stats})
+    if fit.ranks is not None:
+        groups["constant_data"] = data_set({"r": (("node",), fit.ranks)})
+    if fit.features is not None:
+        features = fit.features
+        groups["constant_data"] = data_set(
+            {
+                "features": (("node", "feature"), features.values),
+                "feature_mean": (("feature",), features.mean),
+                "feature_scale": (("feature",), features.scale),
+            }
+        )
+    return groups
+
+
+def coordinate(labels: Sequence[Hashable]) -> np.ndarray:
+    """Labels that ArviZ can select by and netCDF can hold.
+
+    Labels that are all integers, all floats or all text stay as they are. Others become distinct
+    texts: `(1, 2)` becomes "(1, 2)", and `1` beside `"1"` becomes "1" beside "'1'".
+    """
+    kinds = {type(label) for label in labels}
+    if kinds in ({int}, {float}) and (numbers := np.array(labels)).dtype == kinds.copy().pop():
+        return numbers
+    return np.array(distinct_texts(labels, _storable_text), dtype=object)
+
+
+def _storable_text(label: object) -> str:
+    return label_text(label) if _UNSTORABLE.search(str(label)) else str(label)
+
+
+def _read_only(values: np.ndarray) -> np.ndarray:
+    # The data sets share the fit's memory, so they must not be a way to change it.
+    view = values.view()
+    view.flags.writeable = False
+    return view

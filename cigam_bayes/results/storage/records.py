@@ -1,0 +1,110 @@
+"""A hypergraph and a model as plain numbers and JSON, and back. Nothing here runs stored code."""
+
+import json
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from cigam_bayes.errors import InputError, InputWarning
+from cigam_bayes.model import priors
+from cigam_bayes.model.specification import Design, Specification, settle
+from cigam_bayes.network.cleaning import Cleaning
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.network.labels import decode_labels, encode_labels
+
+_PRIORS = {
+    kind.__name__: kind
+    for kind in (priors.Flat, priors.Gamma, priors.Pareto, priors.Exponential, priors.Normal)
+}
+
+
+def json_bytes(record: Any) -> np.ndarray:
+    """ASCII JSON as an array, which unlike an attribute has a checksum and no limit on size."""
+    return np.frombuffer(json.dumps(record, default=np.generic.item).encode("ascii"), np.uint8)
+
+
+def from_json_bytes(values: np.ndarray) -> Any:
+    """Undo `json_bytes`."""
+    return json.loads(values.tobytes())
+
+
+def model_record(model: Specification, design: Design) -> dict[str, Any]:
+    """The model as stated, and the sizes and ζ that it came to for this network."""
+    return {
+        "breakpoints": model.breakpoints,
+        "zeta": model.zeta,
+        "sizes": model.sizes,
+        "priors": {
+            name: {"family": type(prior).__name__, **vars(prior)}
+            for name, prior in vars(model.priors).items()
+        },
+        "sizes_used": design.sizes.tolist(),
+        "zeta_used": None if design.zeta is None else design.zeta.tolist(),
+    }
+
+
+def model_from(
+    record: dict[str, Any], model_class: type[Specification], n_nodes: int
+) -> tuple[Specification, Design]:
+    """Undo `model_record`."""
+    zeta, sizes, used = record["zeta"], record["sizes_used"], record["zeta_used"]
+    if isinstance(zeta, dict):
+        zeta = {int(size): value for size, value in zeta.items()}
+    stated = {name: _prior(**prior) for name, prior in record["priors"].items()}
+    model = model_class(record["breakpoints"], zeta, record["sizes"], priors.Priors(**stated))
+    settled = "learn" if used is None else dict(zip(sizes, used, strict=True))
+    return model, settle(model, n_nodes, settled, sizes)
+
+
+def graph_data(graph: Hypergraph) -> xr.Dataset:
+    """The edges, and a record of the labels, the node attributes and how the input was read."""
+    labels = encode_labels(graph.nodes)
+    if len(set(decode_labels(labels))) < graph.n_nodes:
+        raise InputError(
+            "Some node labels can only be stored as text, and then two nodes would share one. "
+            "Label the nodes with distinct texts, numbers or tuples."
+        )
+    attributes = graph.node_attributes
+    with warnings.catch_warnings():
+        # An attribute that is a list or a mapping is kept as text: no result depends on it.
+        warnings.simplefilter("ignore", InputWarning)
+        columns = [
+            encode_labels(column.astype(object).where(column.notna(), None))
+            for _, column in attributes.items()
+        ]
+    record = {
+        "labels": labels,
+        "cleaning": vars(graph.cleaning),
+        "notes": graph.notes,
+        "attribute_names": encode_labels(attributes.columns),
+        "attribute_values": columns,
+    }
+    return xr.Dataset(
+        {
+            "members": ("member", graph.members),
+            "edge_sizes": ("edge", graph.edge_sizes.astype(np.int32)),
+            "record": ("record_byte", json_bytes(record)),
+        }
+    )
+
+
+def graph_from(data: xr.Dataset) -> Hypergraph:
+    """Undo `graph_data`."""
+    record = from_json_bytes(data["record"].to_numpy())
+    labels = decode_labels(record["labels"])
+    members, sizes = data["members"].to_numpy(), data["edge_sizes"].to_numpy().astype(np.int64)
+    in_range = members.min() >= 0 and members.max() < len(labels)
+    if not in_range or sizes.min() < 2 or sizes.sum() != len(members):
+        raise ValueError("the edges do not match the nodes")
+    names = decode_labels(record["attribute_names"])
+    columns = [pd.Series(decode_labels(values)) for values in record["attribute_values"]]
+    attributes = pd.DataFrame(dict(zip(names, columns, strict=True))) if names else None
+    cleaning = Cleaning(**record["cleaning"])
+    return Hypergraph._from_clean(members, sizes, labels, cleaning, record["notes"], attributes)
+
+
+def _prior(family: str, **parameters: float) -> Any:
+    return _PRIORS[family](**parameters)

@@ -1,0 +1,191 @@
+"""One model on many networks: each fit is saved as it finishes, and a rerun skips it."""
+
+import os
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.cigam import CIGAM
+from cigam_bayes.errors import DiagnosticWarning, InputError, check_choice, name_some
+from cigam_bayes.inference.dispatch import sample_posterior
+from cigam_bayes.inference.draws import Draws, Settings, settle_seed
+from cigam_bayes.inference.engines.fallback import ENGINES
+from cigam_bayes.inference.parallel import task_outcomes
+from cigam_bayes.inference.sampler_choice import SAMPLERS
+from cigam_bayes.io.rank_files import align_ranks
+from cigam_bayes.io.reading import read
+from cigam_bayes.io.replacing import check_writable
+from cigam_bayes.model.specification import Design, design_for
+from cigam_bayes.network.arguments import NetworkLike, PathLike, RanksLike
+from cigam_bayes.network.hypergraph import Hypergraph, as_hypergraph
+from cigam_bayes.results.fit import Fit
+from cigam_bayes.results.posterior import Posterior
+
+_COLUMNS = {"status": str, "ok": bool, "nodes": "Int64", "edges": "Int64", "file": str, "note": str}
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    graph: Hypergraph
+    design: Design
+    r: FloatArray | None
+
+
+def sample_batch(
+    model: CIGAM,
+    networks: Mapping[Any, NetworkLike] | Iterable[PathLike],
+    out: PathLike,
+    *,
+    ranks: Mapping[Any, RanksLike | None] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Sample the model on each network, and save each fit as `out/NAME.nc`.
+
+    networks: a mapping from a name to a network or a file, or a list of files.
+    ranks: a mapping from the same names to each network's known ranks.
+    options: those of `CIGAM.sample`, but for features. Every network gets the same seed, and
+        `executor` runs one network a task.
+
+    Returns a row for each network. `status` is "fitted", "skipped" when its file already holds a
+    fit of that network, model and settings, or "failed". `ok` is the verdict of the diagnostics,
+    and `note` gives any reason.
+    """
+    if ranks is not None and not isinstance(ranks, Mapping):
+        raise InputError("ranks must be a mapping from each network's name to its ranks.")
+
+    def prepare(name: Hashable, source: Any) -> tuple[Hypergraph, Any]:
+        if ranks is not None and name not in ranks:
+            raise InputError(f"ranks has nothing for {name!r}. Give its ranks, or None for latent.")
+        graph = read(source) if isinstance(source, str | os.PathLike) else as_hypergraph(source)
+        return graph, None if ranks is None else ranks[name]
+
+    return run_batch(model, by_name(networks), out, prepare, **options)
+
+
+def by_name(networks: Any) -> dict[Hashable, Any]:
+    """The networks under names that make distinct files. A file is named by its stem."""
+    if isinstance(networks, Mapping):
+        pairs = list(networks.items())
+    else:
+        listed = isinstance(networks, Iterable) and not isinstance(networks, str)
+        paths: list[Any] = list(networks) if listed else [None]
+        if not all(isinstance(path, str | os.PathLike) for path in paths):
+            raise InputError("Give the networks as a mapping by name, or as a list of files.")
+        pairs = [(Path(Path(path).name.removesuffix(".gz")).stem, path) for path in paths]
+    if not pairs:
+        raise InputError("There is no network to fit. Check the list or the pattern.")
+    # Some file systems ignore case.
+    clash = pd.Index([_file_name(name).casefold() for name, _ in pairs]).duplicated(keep=False)
+    if clash.any():
+        names = name_some(name for (name, _), clashes in zip(pairs, clash, strict=True) if clashes)
+        raise InputError(f"The networks {names} would be saved to one file. Name them apart.")
+    return dict(pairs)
+
+
+def run_batch(
+    model: CIGAM,
+    sources: Mapping[Hashable, Any],
+    out: PathLike,
+    prepare: Callable[[Hashable, Any], tuple[Hypergraph, Any]],
+    *,
+    seed: int | None = None,
+    sampler: str = "auto",
+    engine: str = "auto",
+    progress: bool = True,
+    executor: Any = None,
+    **lengths: Any,
+) -> pd.DataFrame:
+    """Files are read and written here, so the workers need no shared folder."""
+    from cigam_bayes.results.storage.netcdf import load_posterior  # loads xarray
+
+    for option in lengths:
+        check_choice("An option", option, [field.name for field in fields(Settings)])
+    check_choice("sampler", sampler, SAMPLERS)
+    check_choice("engine", engine, ENGINES)
+    settings = Settings(settle_seed(seed), **lengths)
+    check_writable(out)
+    Path(out).expanduser().mkdir(parents=True, exist_ok=True)
+    paths = {name: Path(out).expanduser() / _file_name(name) for name in sources}
+
+    def is_finished(fit: Posterior, job: _Job) -> bool:
+        wanted = replace(settings, seed=fit.settings.seed) if seed is None else settings
+        return (
+            (fit.model, fit.settings, fit.graph) == (model, wanted, job.graph)
+            and sampler in ("auto", fit.draws.sampler)
+            and fit.features is None
+            and _same_ranks(fit, job)
+        )
+
+    rows: dict[Hashable, dict[str, Any]] = {}
+    jobs: dict[Hashable, _Job] = {}
+    for name, source in sources.items():
+        try:
+            graph, ranks = prepare(name, source)
+            r = None if ranks is None else align_ranks(graph, ranks)
+            job = _Job(graph, design_for(model, graph), r)
+            # A file that does not load may be anything, so it is reported and left alone.
+            if paths[name].exists() and is_finished(
+                earlier := load_posterior(paths[name], CIGAM), job
+            ):
+                rows[name] = _row("skipped", Fit(earlier), paths[name])
+            else:
+                jobs[name] = job
+        except Exception as error:
+            rows[name] = _failure(error)
+
+    task, names = partial(_sample, settings, sampler, engine), list(jobs)
+    label = "Networks" if progress and jobs else None
+    for index, draws in task_outcomes(task, list(jobs.values()), executor=executor, label=label):
+        name, job = names[index], jobs[names[index]]
+        try:
+            fit = Fit(Posterior(model, job.graph, job.design, settings, draws(), job.r))
+            fit.save(paths[name])
+            rows[name] = _row("fitted", fit, paths[name])
+        except Exception as error:
+            rows[name] = _failure(error)
+
+    index = pd.Index(list(sources), name="network", tupleize_cols=False)
+    table = pd.DataFrame([rows[name] for name in sources], index, list(_COLUMNS)).astype(_COLUMNS)
+    if not table["ok"].all():
+        warnings.warn(
+            f"The networks {name_some(table.index[~table['ok']])} could not be fitted or failed "
+            "their diagnostics. Each one's note says why.",
+            DiagnosticWarning,
+            stacklevel=3,
+        )
+    return table
+
+
+def _file_name(name: Hashable) -> str:
+    return "".join(c if c.isalnum() else quote(c, safe=" (),") for c in str(name)) + ".nc"
+
+
+def _same_ranks(fit: Posterior, job: _Job) -> bool:
+    if fit.ranks is None or job.r is None:
+        return fit.ranks is None and job.r is None
+    return np.array_equal(align_ranks(job.graph, pd.Series(fit.ranks, fit.graph.index)), job.r)
+
+
+def _sample(settings: Settings, sampler: str, engine: str, job: _Job) -> Draws:
+    return sample_posterior(
+        job.graph, job.design, settings, r=job.r, sampler=sampler, engine=engine
+    )
+
+
+def _row(status: str, fit: Fit, path: Path) -> dict[str, Any]:
+    diagnosis, graph = fit.diagnose(), fit.graph
+    values = status, diagnosis.ok, graph.n_nodes, graph.n_edges, str(path), diagnosis._warning
+    return dict(zip(_COLUMNS, values, strict=True))
+
+
+def _failure(error: Exception) -> dict[str, Any]:
+    note = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return {"status": "failed", "ok": False, "file": "", "note": note}

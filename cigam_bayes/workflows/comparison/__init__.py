@@ -1,0 +1,1 @@
+"""Does another model do better?"""

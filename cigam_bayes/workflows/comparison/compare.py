@@ -1,0 +1,134 @@
+"""`compare`: several models on one network, judged on held-out edges."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.baselines import HyperNSM
+from cigam_bayes.baselines.baseline import fittable
+from cigam_bayes.baselines.node_scores import align_scores
+from cigam_bayes.errors import DiagnosticWarning, name_some
+from cigam_bayes.inference.draws import Settings, settle_seed
+from cigam_bayes.network.arguments import NetworkLike, RanksLike
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.workflows.comparison.score_table import Comparison, make_comparison
+from cigam_bayes.workflows.folds.contenders import Contender, OptimisedCigam, Outcome, SampledCigam
+from cigam_bayes.workflows.folds.cross_validation import Record, cross_validate, reason
+from cigam_bayes.workflows.folds.line_up import Sources, line_up, settle_sources
+
+
+def compare(
+    g: NetworkLike,
+    *,
+    models: Any = None,
+    ranks: RanksLike | None = None,
+    features: pd.DataFrame | str | None = None,
+    impute: bool = False,
+    scores: Any = None,
+    folds: int = 5,
+    seed: int | None = None,
+    chains: int = 4,
+    warmup: int = 1000,
+    draws: int = 1000,
+    progress: bool = True,
+    executor: Any = None,
+) -> Comparison:
+    """Fit each model to all edges and to each fold. A DataFrame with one row a model.
+
+    Judge by `heldout`: the nats that a model gains, for each hidden edge, over a uniform guess
+    among edges of that size. A model that cannot run gets a row with the reason.
+
+    models: names among "cigam" (learned ζ), "cigam-paper" (ζ = 2), "logistic-cp", "hypernsm",
+        "logistic-th", "degrees" and "uniform", which is the default, or CIGAM and baseline
+        objects. A mapping names the rows.
+    ranks: CIGAM's ranks: yours by label, "latent", or "degree" for each fit's own degrees.
+        With neither ranks nor features they are latent, or on a large network from degree.
+    features: a DataFrame by label, or "structural" for each fit's own centralities, for CIGAM
+        and Logistic-CP. `impute` fills its gaps.
+    scores: your own scores by label, or a DataFrame of several, for the Spearman matrix.
+    chains, warmup, draws: for each fit with latent ranks.
+    executor: a `concurrent.futures.Executor` or a Dask client. Only `seconds` depends on it.
+    """
+    graph = fittable(g)
+    settings = Settings(settle_seed(seed), chains, warmup, draws)
+    sources = settle_sources(graph, ranks, features, impute, settings)
+    contenders, own = line_up(models, sources), _own_scores(graph, scores)
+    label = "Comparing" if progress else None
+    records = cross_validate(
+        contenders, graph, folds, settings.seed, fit_whole=True, executor=executor, label=label
+    )
+
+    rows = {name: _row(record, contenders[name], sources) for name, record in records.items()}
+    rankings = {
+        name: record.whole.scores
+        for name, record in records.items()
+        if isinstance(record.whole, Outcome) and np.ptp(record.whole.scores) > 0
+    }
+    rankings |= {f"{name} (yours)" if name in rows else name: own[name] for name in own}
+    table = make_comparison(
+        rows,
+        fold_scores={
+            name: [gains.mean() for gains in record.gains] or [math.nan] * folds
+            for name, record in records.items()
+        },
+        rankings=pd.DataFrame(rankings, index=graph.index),
+        problems={
+            name: record.problems
+            for name, record in records.items()
+            if rows[name]["status"] == "unreliable"
+        },
+        seed=settings.seed,
+    )
+    if table.problems:
+        warnings.warn(
+            f"Some fits of {name_some(table.problems)} failed their checks, so those rows may be "
+            "wrong. See the table's notes, and its .problems for every fit.",
+            DiagnosticWarning,
+            stacklevel=2,
+        )
+    return table
+
+
+def _own_scores(graph: Hypergraph, scores: Any) -> dict[str, FloatArray]:
+    if scores is None:
+        return {}
+    if isinstance(scores, pd.DataFrame):
+        return {
+            str(name): align_scores(graph, column, f"scores[{name!r}]", gaps=True)
+            for name, column in scores.items()
+        }
+    name = getattr(scores, "name", None)
+    values = align_scores(graph, scores, "scores", gaps=True)
+    return {"Your scores" if name is None else str(name): values}
+
+
+def _row(record: Record, contender: Contender, sources: Sources) -> dict[str, Any]:
+    whole = record.whole
+    if isinstance(whole, Exception):
+        return {"status": "not run", "note": reason(whole)}
+    assert whole is not None and whole.likelihood is not None
+    notes = []
+    if problems := record.problems:
+        n_fits = len(record.folds) + 1
+        notes.append(f"{len(problems)} of {n_fits} fits failed their checks. {problems[0]}")
+        if isinstance(contender, SampledCigam):
+            notes.append("Raise warmup and draws.")
+    if isinstance(contender, OptimisedCigam) and contender.features is None:
+        notes.append(sources.note)
+    if isinstance(getattr(contender, "model", None), HyperNSM):
+        notes.append("Its probabilities are all at least ½: judge it by its ranking.")
+    if whole.likelihood.value == -math.inf:
+        notes.append("The log-likelihood is below −1e308.")
+    return {
+        "parameters": whole.n_parameters,
+        "log_likelihood": whole.likelihood.value,
+        "log_likelihood_se": whole.likelihood.se,
+        "likelihood": "exact" if whole.likelihood.exact else "estimated",
+        "seconds": whole.seconds,
+        "status": "unreliable" if problems else "ok",
+        "note": " ".join(filter(None, [*notes, *whole.notes])),
+    }

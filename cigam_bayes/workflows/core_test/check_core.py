@@ -1,0 +1,117 @@
+"""`check_core`: is there a core at all?"""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.baselines import DegreeProduct
+from cigam_bayes.baselines.baseline import fittable
+from cigam_bayes.cigam import CIGAM
+from cigam_bayes.errors import DiagnosticWarning, InputError
+from cigam_bayes.inference.draws import Settings, settle_seed
+from cigam_bayes.model.specification import Specification, design_for
+from cigam_bayes.network.arguments import NetworkLike, RanksLike
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.workflows.core_test.verdict import (
+    DEGREES_OVER_UNIFORM,
+    MARGIN,
+    OVER_DEGREES,
+    OVER_UNIFORM,
+    CoreCheck,
+)
+from cigam_bayes.workflows.folds.contenders import BaselineContender, Outcome
+from cigam_bayes.workflows.folds.cross_validation import Record, cross_validate
+from cigam_bayes.workflows.folds.hollowness import is_bipartite, is_hollow
+from cigam_bayes.workflows.folds.line_up import settle_sources
+
+_ROUNDING = 1e-9
+_FEW_EDGES = 100
+
+
+def check_core(
+    g: NetworkLike,
+    *,
+    model: Specification | None = None,
+    ranks: RanksLike | None = None,
+    folds: int = 5,
+    seed: int | None = None,
+    chains: int = 4,
+    warmup: int = 1000,
+    draws: int = 1000,
+    progress: bool = True,
+    executor: Any = None,
+) -> CoreCheck:
+    """Whether CIGAM predicts hidden edges better than uniform edges, and than degrees alone.
+
+    `model` is `CIGAM()` by default. The other options are those of `compare`.
+    """
+    graph = fittable(g)
+    model = CIGAM() if model is None else model
+    if not isinstance(model, Specification):
+        raise InputError(f"model must be a cb.CIGAM(...), not {model!r}.")
+    design_for(model, graph)
+    settings = Settings(settle_seed(seed), chains, warmup, draws)
+    sources = settle_sources(graph, ranks, None, False, settings)
+    contenders = {"cigam": sources.cigam(model), "degrees": BaselineContender(DegreeProduct())}
+    label = "Checking for a core" if progress else None
+    records = cross_validate(
+        contenders, graph, folds, settings.seed, fit_whole=False, executor=executor, label=label
+    )
+
+    fits = {name: _outcomes(record) for name, record in records.items()}
+    cigam, degrees = records["cigam"].gains, records["degrees"].gains
+    gains: dict[str, list[FloatArray]] = {
+        OVER_UNIFORM: cigam,
+        OVER_DEGREES: [ours - theirs for ours, theirs in zip(cigam, degrees, strict=True)],
+        DEGREES_OVER_UNIFORM: degrees,
+    }
+    evidence = pd.DataFrame(map(_evidence, gains.values()), index=pd.Index(gains, name="contrast"))
+    # In a bipartite graph whose degrees say nothing, only the two sides can explain a gain.
+    only_sides = is_bipartite(graph) and not evidence.loc[DEGREES_OVER_UNIFORM, "significant"]
+    hollow = only_sides or is_hollow(np.array([fit.top_links for fit in fits["cigam"]]).sum(axis=0))
+    notes = [sources.note, *_network_notes(graph)]
+    if sources.rank_kind == "latent":
+        notes += [note for fit in fits["cigam"] for note in fit.notes]
+    problems = records["cigam"].problems
+    if problems:
+        advice = " Raise warmup and draws." * (sources.rank_kind == "latent")
+        warnings.warn(
+            f"{len(problems)} of the {folds} fits failed their checks. {problems[0]}{advice}",
+            DiagnosticWarning,
+            stacklevel=2,
+        )
+    distinct = tuple(dict.fromkeys(filter(None, notes)))
+    return CoreCheck(evidence, hollow, problems, distinct, settings.seed)
+
+
+def _outcomes(record: Record) -> list[Outcome]:
+    for fold in record.folds:
+        if isinstance(fold, Exception):
+            raise fold
+    return [fold for fold in record.folds if isinstance(fold, Outcome)]
+
+
+def _evidence(gains: Sequence[FloatArray]) -> dict[str, Any]:
+    # A few folds can agree by luck, and edges that share a fit are not independent. So the error
+    # is the larger of the two.
+    by_fold, by_edge = pd.Series([fold.mean() for fold in gains]), pd.Series(np.concatenate(gains))
+    gain, se = by_fold.mean(), max(by_fold.sem(), by_edge.sem())
+    return {"gain": gain, "se": se, "significant": gain > MARGIN * se + _ROUNDING}
+
+
+def _network_notes(graph: Hypergraph) -> list[str]:
+    notes = []
+    if graph.n_edges < _FEW_EDGES:
+        notes.append(f"With {graph.n_edges} edges, only a very strong core can be detected.")
+    if isolated := int((graph.degrees == 0).sum()):
+        notes.append(f"Nodes with no edge count as periphery: {isolated:,} of {graph.n_nodes:,}.")
+    if is_bipartite(graph):
+        notes.append(
+            "The graph is bipartite, which CIGAM does not model. If its two sides are different "
+            "kinds of thing, make one side the nodes and the other the edges of a hypergraph."
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""Fitting rival models to the same folds of edges."""

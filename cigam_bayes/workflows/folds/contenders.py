@@ -1,0 +1,146 @@
+"""CIGAM and the baselines behind one interface: fit some edges, and score the hidden ones."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Protocol, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.baselines import Likelihood, LogisticCP
+from cigam_bayes.baselines.baseline import Baseline
+from cigam_bayes.errors import InputError
+from cigam_bayes.fitting import optimize
+from cigam_bayes.inference.dispatch import sample_posterior
+from cigam_bayes.inference.draws import Settings
+from cigam_bayes.model.heldout import heldout_gains
+from cigam_bayes.model.likelihood import edge_term
+from cigam_bayes.model.specification import Design, Specification, design_for
+from cigam_bayes.model.sufficient import build_tables
+from cigam_bayes.network.centralities import structural_features
+from cigam_bayes.network.features import prepare_features
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.network.ranks import degree_ranks
+from cigam_bayes.results.diagnostics.diagnosis import diagnose
+from cigam_bayes.results.posterior import JointDraws, Posterior
+from cigam_bayes.workflows.folds.hollowness import top_links
+
+# Values by label, or the name of what to compute from the edges that a fit may see.
+RankSource: TypeAlias = pd.Series | str
+FeatureSource: TypeAlias = pd.DataFrame | str
+
+_SCORING_DRAWS, _LINK_DRAWS = 400, 40
+_LIKELIHOOD_DRAWS, _LIKELIHOOD_BATCHES = 200, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One fit. It has `gains` if edges were hidden from it, and otherwise a `likelihood`."""
+
+    scores: FloatArray  # (node,)
+    n_parameters: int
+    seconds: float
+    problems: tuple[str, ...] = ()  # failed diagnostics
+    notes: tuple[str, ...] = ()
+    likelihood: Likelihood | None = None
+    gains: FloatArray | None = None  # (hidden edge,)
+    top_links: FloatArray | None = None  # CIGAM's, on the hidden edges
+
+
+class Contender(Protocol):
+    def run(self, graph: Hypergraph, hidden: Hypergraph | None, seed: int) -> Outcome:
+        """Fit `graph`, which has the same nodes as `hidden`."""
+
+
+@dataclass(frozen=True, eq=False)
+class BaselineContender:
+    model: Baseline
+    features: FeatureSource | None = None
+
+    def run(self, graph: Hypergraph, hidden: Hypergraph | None, seed: int) -> Outcome:
+        start = time.perf_counter()
+        if isinstance(self.model, LogisticCP) and self.features is not None:
+            x = prepare_features(graph, _features(graph, self.features)).values
+            fit = self.model._fit(graph, x, seed)
+        else:
+            fit = self.model._fit(graph)
+        outcome = Outcome(fit._scores, fit.n_parameters, time.perf_counter() - start, fit.problems)
+        if hidden is None:
+            return replace(outcome, likelihood=fit.likelihood)
+        return replace(outcome, gains=fit._heldout_gains(hidden, np.random.default_rng(seed)))
+
+
+@dataclass(frozen=True, eq=False)
+class OptimisedCigam:
+    """Maximum likelihood with known ranks. Weights of features can run away, so MAP there."""
+
+    model: Specification
+    ranks: RankSource | None = None
+    features: FeatureSource | None = None
+
+    def run(self, graph: Hypergraph, hidden: Hypergraph | None, seed: int) -> Outcome:
+        start = time.perf_counter()
+        if self.features is None:
+            ranks = degree_ranks(graph) if isinstance(self.ranks, str) else self.ranks
+            best = optimize(self.model, graph, ranks, warn=False)
+        else:
+            features = _features(graph, self.features)
+            best = optimize(self.model, graph, features=features, method="map", warn=False)
+        r, seconds = best.ranks.to_numpy(), time.perf_counter() - start
+        problems, notes = ((), best.notes) if best.converged else (best.notes, ())
+        outcome = Outcome(r, best.n_parameters, seconds, problems, notes)
+        if hidden is None:
+            return replace(outcome, likelihood=Likelihood(best.log_likelihood))
+        gains = heldout_gains(hidden, best._design, r, best.log_c, best.zeta.to_numpy())
+        return replace(outcome, gains=gains, top_links=top_links(graph, hidden, r))
+
+
+@dataclass(frozen=True, eq=False)
+class SampledCigam:
+    """Latent ranks, by the order sampler."""
+
+    model: Specification
+    settings: Settings
+
+    def run(self, graph: Hypergraph, hidden: Hypergraph | None, seed: int) -> Outcome:
+        design, settings = design_for(self.model, graph), replace(self.settings, seed=seed)
+        draws = sample_posterior(graph, design, settings, sampler="order")
+        fit = Posterior(self.model, graph, design, settings, draws)
+        n_parameters = graph.n_nodes + design.n_layers + design.learns_zeta * len(design.sizes)
+        problems = diagnose(fit).problems
+        outcome = Outcome(fit.rank_mean, n_parameters, draws.seconds, problems, draws.messages)
+        joint = fit.joint_draws()
+        if hidden is None:
+            notes = ("The log-likelihood is its posterior mean.", *outcome.notes)
+            return replace(outcome, likelihood=_mean_edge_term(graph, design, joint), notes=notes)
+        some = _spread(len(joint), _SCORING_DRAWS)
+        gains = heldout_gains(hidden, design, joint.r[some], joint.log_c[some], joint.zeta[some])
+        links = top_links(graph, hidden, joint.r[_spread(len(joint), _LINK_DRAWS)])
+        return replace(outcome, gains=gains, top_links=links)
+
+
+def _features(graph: Hypergraph, source: FeatureSource) -> pd.DataFrame:
+    if not isinstance(source, str):
+        return source
+    table = structural_features(graph, log=True)
+    table = table.loc[:, table.std() > 1e-8]
+    if table.shape[1] == 0:
+        raise InputError("All nodes have the same centralities, so these cannot rank them.")
+    return table
+
+
+def _mean_edge_term(graph: Hypergraph, design: Design, joint: JointDraws) -> Likelihood:
+    terms = [
+        edge_term(
+            build_tables(graph, joint.r[i].astype(float), design), joint.log_c[i], joint.zeta[i]
+        )
+        for i in _spread(len(joint), _LIKELIHOOD_DRAWS)
+    ]
+    # Means of batches, since neighbouring draws are correlated.
+    means = pd.Series(map(np.mean, np.array_split(terms, min(len(terms), _LIKELIHOOD_BATCHES))))
+    return Likelihood(float(np.mean(terms)), float(means.sem()), exact=False)
+
+
+def _spread(total: int, most: int) -> list[int]:
+    return np.linspace(0, total - 1, min(total, most)).astype(int).tolist()

@@ -1,0 +1,1 @@
+"""How many layers, and where do they end?"""

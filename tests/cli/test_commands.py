@@ -1,0 +1,240 @@
+"""The command line, as a user meets it."""
+
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import cigam_bayes as cb
+from cigam_bayes.cli import main
+from cigam_bayes.cli.outputs import FIT_FILES
+from tests.support import data_path
+
+pytestmark = pytest.mark.filterwarnings(r"ignore:.*\.nc.*Do not trust")
+
+SHORT = "--chains 1 --warmup 60 --draws 30 --seed 3"
+
+
+@pytest.fixture
+def cigam(tmp_path, monkeypatch, capsys):
+    """Runs a command line in a folder that holds edges.csv and scores.csv."""
+    monkeypatch.chdir(tmp_path)
+    graph = cb.examples.les_miserables()
+    pd.DataFrame(graph.edges, columns=["source", "target"]).to_csv("edges.csv", index=False)
+    graph.degrees.to_csv("scores.csv")
+
+    def run(line, *more):
+        code = main([*line.split(), *map(str, more)])
+        return code, *capsys.readouterr()
+
+    return run
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_the_import_and_the_help_load_nothing_heavy():
+    script = (
+        "import sys, cigam_bayes.cli as cli; assert cli.main(['--help']) == 0\n"
+        "heavy = {'arviz', 'matplotlib', 'numba'}\n"
+        "assert not (heavy | {'pandas'}) & set(sys.modules)\n"
+        "import cigam_bayes as cb; [getattr(cb, name) for name in cb.__all__]\n"
+        "assert not heavy & set(sys.modules), heavy & set(sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "install-cmdstan" in done.stdout
+
+
+def test_fit_writes_its_files_and_warns_on_standard_error(cigam, tmp_path):
+    code, out, err = cigam(f"fit edges.csv {SHORT} --out", "new folder/results")
+    folder = tmp_path / "new folder" / "results"
+
+    assert code == 0
+    assert sorted(contents(folder)) == sorted(FIT_FILES)
+    assert "Valjean" in out
+    assert "Sampling" in err and "Sampling" not in out
+    assert err.count("Warning: Do not trust") == 1
+    assert "no core" not in err
+    ranking, fit = pd.read_csv(folder / "ranking.csv"), cb.load(folder / "fit.nc")
+    assert ranking.columns[0] == "node"
+    assert ranking["node"].tolist() == fit.ranking().index.tolist()
+    assert fit.seed == 3
+
+    assert cigam("simulate --out again --fit", folder / "fit.nc")[0] == 0
+    assert set(cb.read("again/edges.txt").nodes) == set(fit.graph.nodes)
+
+
+def test_fit_says_when_there_is_no_core(cigam):
+    cb.write([(node, (node + step) % 40) for node in range(40) for step in (1, 2)], "ring.csv")
+    code, _, err = cigam(f"fit ring.csv {SHORT} --out o")
+    assert code == 0 and "found no core" in err
+
+
+def test_the_encoding_holds_for_the_ranks_too(cigam, tmp_path):
+    (tmp_path / "g.csv").write_text("Иван;Олег\nИван;Анна\nИван;Юрий\n", "cp1251")
+    (tmp_path / "r.csv").write_text("Иван;0,9\nОлег;0,2\nАнна;0,1\nЮрий;0\n", "cp1251")
+    code, out, _ = cigam("optimize g.csv --ranks r.csv --encoding cp1251 --method map")
+    assert code == 0 and "Иван" in out
+
+
+def test_model_options_reach_the_fit(cigam):
+    cigam(
+        f"fit edges.csv --out o {SHORT} --ranks scores.csv --scale-ranks --breakpoints 0.5,1 "
+        "--zeta learn --lam-prior gamma:3,1 --c-prior exponential:0.5 --k-core 2 --no-progress"
+    )
+    fit = cb.load("o/fit.nc")
+    assert fit.model == cb.CIGAM(
+        [0.5, 1], "learn", None, cb.Priors(cb.Gamma(3, 1), cb.Exponential(0.5))
+    )
+    assert fit.graph == cb.examples.les_miserables().k_core(2)
+    assert "r" not in fit.idata["posterior"]
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("fit missing.csv", "missing.csv"),
+        ("fit empty.csv", "empty.csv|no edge"),
+        ("fit edges.csv --ranks scores.csv", "--scale-ranks"),
+        ("fit edges.csv --ranks nowhere.csv", "nowhere.csv"),
+        ("fit edges.csv --scale-ranks", "without --ranks"),
+        ("fit edges.csv --breakpoints 0.7,0.5,1", "rise"),
+        ("fit edges.csv --breakpoints half", "half"),
+        ("fit edges.csv --breakpoints 0.5,1 --sampler nuts", "NUTS cannot"),
+        ("fit edges.csv --zeta 1", "above 1"),
+        ("fit edges.csv --zeta maybe", "learn"),
+        ("fit edges.csv --c-prior gamma:1,1", "pareto"),
+        ("fit edges.csv --c-prior pareto:1,-2", "positive"),
+        ("fit edges.csv --engine jags", "embedded"),
+        ("fit edges.csv --format spreadsheet", "edgelist"),
+        ("fit edges.csv --chains 0", "chains"),
+        ("fit edges.csv --seed -1", "seed"),
+        ("fit edges.csv --k-core 50", "no edge|core"),
+        ("fit edges.csv --features attributes --feature-columns age", "age"),
+        ("fit edges.csv --colour", "--colour"),
+        ("optimize edges.csv", "--ranks"),
+        ("simulate --n 10 --lam 1", "c"),
+        ("simulate --n 100000 --c 1.1 --lam 1", "expected"),
+        ("compare edges.csv --models oracle", "oracle"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message_and_overwrites_nothing(cigam, tmp_path, line, said):
+    (tmp_path / "empty.csv").touch()
+    (tmp_path / "o").mkdir()
+    for name in FIT_FILES:
+        (tmp_path / "o" / name).write_text("earlier")
+
+    code, out, err = cigam(f"{line} --out o")
+
+    assert (code, out) == (2, "")
+    assert err.count("Error: ") == 1
+    assert any(words in err.partition("Error: ")[2] for words in said.split("|"))
+    assert "Sampling" not in err
+    assert contents(tmp_path / "o") == dict.fromkeys(FIT_FILES, b"earlier")
+
+
+def test_an_unusable_folder_is_found_before_sampling(cigam, tmp_path):
+    code, _, err = cigam("fit edges.csv --out edges.csv/results")
+    assert (code, "Sampling" in err) == (2, False)
+
+    (tmp_path / "scores.csv").rename("ranking.csv")
+    code, _, err = cigam("fit edges.csv --ranks ranking.csv --scale-ranks --out .")
+    assert (code, "is an input" in err) == (2, True)
+
+
+@pytest.mark.parametrize(("failure", "code"), [(KeyboardInterrupt, 130), (MemoryError, 1)])
+def test_a_stop_while_writing_leaves_earlier_results_whole(
+    cigam, tmp_path, monkeypatch, failure, code
+):
+    def stop(*_):
+        raise failure
+
+    (tmp_path / "o").mkdir()
+    for name in FIT_FILES:
+        (tmp_path / "o" / name).write_text("earlier")
+    monkeypatch.setattr(cb.Fit, "report", stop)
+
+    assert cigam(f"fit edges.csv --ranks degree --out o {SHORT}")[0] == code
+    left = contents(tmp_path / "o")
+    if failure is MemoryError:
+        assert cb.load("o/rescued-fit-3.nc").seed == 3
+        del left["rescued-fit-3.nc"]
+    assert left == dict.fromkeys(FIT_FILES, b"earlier")
+
+
+def test_info_counts_what_was_cleaned(cigam, tmp_path):
+    (tmp_path / "groups.txt").write_text("a b c\nc b a\nd\na a e\nb e f g\n")
+    code, out, _ = cigam("info groups.txt --json")
+    facts = json.loads(out)
+
+    assert (code, facts["nodes"], facts["edges"]) == (0, 6, 3)
+    assert facts["edges_by_size"] == {"2": 1, "3": 1, "4": 1}
+    cleaned = {kind for kind, count in facts["cleaned"].items() if count == 1}
+    assert cleaned == {"repeated_members", "one_node_edges", "duplicate_edges", "unused_nodes"}
+    assert "duplicate edges dropped: 1" in cigam("info groups.txt")[1]
+
+    assert cigam("clean groups.txt --max-edge-size 3 --project --out new/pairs.csv")[0] == 0
+    assert set(map(frozenset, cb.read("new/pairs.csv").edges)) == set(
+        map(frozenset, ["ab", "ac", "bc", "ae"])
+    )
+
+
+def test_simulated_files_give_back_their_parameters(cigam):
+    model = cb.CIGAM([0.5, 1], zeta=2, sizes=[2, 3])
+    graph, ranks = model.simulate(60, c=[3, 30], lam=2.5, seed=1)
+    flags = "--breakpoints 0.5,1 --zeta 2 --sizes 2,3"
+
+    assert cigam(f"simulate -n 60 --c 3,30 --lam 2.5 --seed 1 {flags} --out s")[0] == 0
+    assert cb.read("s/edges.txt") == graph
+    code, out, _ = cigam(f"optimize s/edges.txt --ranks s/ranks.csv {flags} --out s")
+
+    assert (code, "maximum-likelihood" in out) == (0, True)
+    estimate = pd.read_csv("s/estimate.csv", index_col="parameter")["estimate"]
+    assert estimate[["c[1]", "c[2]"]].tolist() == pytest.approx(model.optimize(graph, ranks).c)
+
+
+@pytest.mark.parametrize("features", ["scores.csv", "structural --feature-columns degree"])
+def test_point_estimates_from_features(cigam, features):
+    code, out, _ = cigam(f"optimize edges.csv --method map --features {features}")
+    assert (code, "degree] = " in out) == (0, True)
+
+
+def test_compare_and_check(cigam):
+    run = "edges.csv --ranks degree --folds 3 --seed 1"
+    code, out, _ = cigam(f"compare {run} --models cigam,uniform --scores scores.csv --out c")
+    table = pd.read_csv("c/comparison.csv", index_col="model")
+    assert (code, len(table)) == (0, 2)
+    assert table["heldout"].iloc[0] > table["heldout"].iloc[1]
+    assert table.index[0] in out
+    assert "degree" in pd.read_csv("c/spearman.csv").columns
+
+    code, out, _ = cigam(f"check {run}")
+    assert (code, "CIGAM over uniform" in out) == (0, True)
+
+
+def test_batch_goes_on_past_a_bad_file(cigam):
+    code, out, _ = cigam(f"batch missing.csv edges.csv --ranks degree --out b {SHORT}")
+    assert (code, "missing.csv" in out) == (1, True)
+    assert pd.read_csv("b/batch.csv")["status"].tolist() == ["failed", "fitted"]
+
+
+def test_install_cmdstan_without_a_compiler(cigam, monkeypatch):
+    monkeypatch.setenv("CXX", "no-such-compiler")
+    code, _, err = cigam("install-cmdstan --overwrite")
+    assert (code, "C++ compiler" in err) == (1, True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", ["world-trade", "celegans", "faculty History", "faculty Business", "email-Enron"]
+)
+def test_fit_on_the_public_data(cigam, tmp_path, name):
+    code, _, err = cigam("fit --out o --seed 1", data_path(name))
+    assert code == 0
+    assert sorted(contents(tmp_path / "o")) == sorted(FIT_FILES)
+    assert "Do not trust" not in err
+    assert cb.load("o/fit.nc").sampler == "nuts" or name == "email-Enron"
