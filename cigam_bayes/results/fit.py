@@ -16,10 +16,11 @@ from cigam_bayes.errors import DiagnosticWarning
 from cigam_bayes.model.specification import Specification
 from cigam_bayes.network.arguments import PathLike
 from cigam_bayes.network.hypergraph import Hypergraph
-from cigam_bayes.results.description import model_rows, network_text, provenance
+from cigam_bayes.results.description import provenance
 from cigam_bayes.results.diagnostics.diagnosis import Diagnosis, diagnose
 from cigam_bayes.results.nodes import by_node
 from cigam_bayes.results.nodes.dominating_set import PosteriorCore, posterior_core
+from cigam_bayes.results.overview import overview_rows
 from cigam_bayes.results.parameters import parameter_summary
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.predictive import replication
@@ -192,29 +193,3 @@ def make_fit(posterior: Posterior, *, warn: bool = True) -> Fit:
     if warn and (warning := fit.diagnose()._warning):
         warnings.warn(warning, DiagnosticWarning, stacklevel=3)
     return fit
-
-
-def overview_rows(fit: Posterior, diagnosis: Diagnosis) -> dict[str, str]:
-    rows = {"Network": network_text(fit.graph), **model_rows(fit)}
-    estimates = parameter_summary(fit, 0.05)
-    n_layers = fit.design.n_layers
-    c, log_c = estimates.iloc[:n_layers], estimates.iloc[n_layers : 2 * n_layers]
-    shown = [*(c if c["upper"].max() < 1e6 else log_c).index, "lam"]
-    rows["Median (90% interval)"] = "\n".join(
-        f"{name} = {row['median']:.4g} ({row['lower']:.4g} to {row['upper']:.4g})"
-        for name, row in estimates.loc[shown].iterrows()
-    )
-    rows["Highest ranks"] = ", ".join(repr(fit.graph.nodes[i]) for i in fit.core_first[:5])
-    rows["Diagnostics"] = "\n".join([diagnosis._title, *diagnosis.problems])
-    if diagnosis.ok and diagnosis.modes:
-        rows["Modes"] = dict(diagnosis._check_rows())["Modes"]
-    if not diagnosis.ok:
-        rows["Advice"] = diagnosis.advice
-    if fit.draws.messages:
-        more = (
-            [f"({len(fit.draws.messages) - 3} more in .messages)"]
-            if len(fit.draws.messages) > 3
-            else []
-        )
-        rows["Sampler's messages"] = "\n".join([*fit.draws.messages[:3], *more])
-    return rows

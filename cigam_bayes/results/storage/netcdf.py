@@ -1,4 +1,4 @@
-"""A fit as one netCDF file: ArviZ's groups, and beside them all that rebuilds the `Fit`."""
+"""Writing and opening the netCDF file of a saved fit."""
 
 import os
 import warnings
@@ -12,17 +12,12 @@ import numpy as np
 import xarray as xr
 
 from cigam_bayes.errors import DiagnosticWarning, InputError
-from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.io.replacing import replacing
-from cigam_bayes.model.specification import Design, Specification
+from cigam_bayes.model.specification import Specification
 from cigam_bayes.network.arguments import PathLike
-from cigam_bayes.network.features import Features
-from cigam_bayes.network.labels import decode_labels, encode_labels
 from cigam_bayes.results.posterior import Posterior
-from cigam_bayes.results.storage import records
-from cigam_bayes.results.storage.inference_data import data_sets
+from cigam_bayes.results.storage.contents import FORMAT, groups_of, posterior_from
 
-FORMAT = 1
 _FORMAT_KEY, _VERSION_KEY = "cigam_format", "cigam_version"
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # What HDF5, xarray, JSON and the constructors raise on a file whose contents are wrong.
@@ -31,26 +26,7 @@ _DAMAGE = (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeE
 
 def save_posterior(fit: Posterior, warning: str, path: PathLike) -> None:
     """Write the fit, with the warning that it gave. A failure leaves whatever was at `path`."""
-    draws = fit.draws
-    record = {
-        "model": records.model_record(fit.model, fit.design),
-        "settings": vars(fit.settings),
-        "run": {
-            "sampler": draws.sampler,
-            "engine": draws.engine,
-            "rank_thinning": draws.rank_thinning,
-            "messages": draws.messages,
-            "seconds": float(draws.seconds),
-        },
-        "warning": warning,
-    }
-    if fit.features is not None:
-        names, n_imputed = encode_labels(fit.features.names), fit.features.n_imputed
-        record["features"] = {"names": names, "n_imputed": n_imputed}
-    groups = data_sets(fit) | {
-        "cigam_graph": records.graph_data(fit.graph),
-        "cigam_fit": xr.Dataset({"record": ("record_byte", records.json_bytes(record))}),
-    }
+    groups = groups_of(fit, warning)
     root = xr.Dataset(attrs={_FORMAT_KEY: FORMAT, _VERSION_KEY: version("cigam-bayes")})
     with replacing(path) as temporary:
         root.to_netcdf(temporary, engine="h5netcdf")
@@ -66,7 +42,7 @@ def load_posterior(path: PathLike, model_class: type[Specification]) -> Posterio
     _check_format(file)
     try:
         with xr.open_datatree(file, engine="h5netcdf", create_default_indexes=False) as tree:
-            fit, warning = _read(tree, model_class)
+            fit, warning = posterior_from(tree, model_class)
     except _DAMAGE as error:
         raise _damaged(file, error) from error
     if warning:
@@ -127,58 +103,3 @@ def _damaged(file: Path, cause: object) -> InputError:
     return InputError(
         f"{file} is truncated or damaged ({cause}). Copy it again from its source, or fit again."
     )
-
-
-def _read(tree: xr.DataTree, model_class: type[Specification]) -> tuple[Posterior, str]:
-    record = records.from_json_bytes(tree["cigam_fit"]["record"].to_numpy())
-    graph = records.graph_from(tree["cigam_graph"].to_dataset())
-    model, design = records.model_from(record["model"], model_class, graph.n_nodes)
-    settings = Settings(**record["settings"])
-
-    ranks = features = None
-    if "features" in record:
-        names = decode_labels(record["features"]["names"])
-        given = tree["constant_data"]
-        features = Features(
-            names,
-            _array(given, "features", graph.n_nodes, len(names)),
-            _array(given, "feature_mean", len(names)),
-            _array(given, "feature_scale", len(names)),
-            record["features"]["n_imputed"],
-        )
-    elif "constant_data" in tree:
-        ranks = _array(tree["constant_data"], "r", graph.n_nodes)
-
-    draws = _read_draws(tree, record["run"], design, settings, ranks is not None, features)
-    return Posterior(model, graph, design, settings, draws, ranks, features), record["warning"]
-
-
-def _read_draws(
-    tree: xr.DataTree,
-    run: dict[str, Any],
-    design: Design,
-    settings: Settings,
-    known_ranks: bool,
-    features: Features | None,
-) -> Draws:
-    shape = settings.chains, settings.draws
-    shapes: dict[str, tuple[int, ...]] = {"log_c": (*shape, design.n_layers), "lam": shape}
-    if design.learns_zeta:
-        shapes["zeta"] = (*shape, len(design.sizes))
-    if features is not None:
-        shapes |= {"weights": (*shape, len(features.names)), "intercept": shape}
-    if not known_ranks:
-        n_kept = len(range(0, settings.draws, run["rank_thinning"]))
-        shapes["r"] = settings.chains, n_kept, design.n_nodes
-    parts: dict[str, Any] = run | {"messages": tuple(run["messages"])}
-    parts |= {name: _array(tree["posterior"], name, *axes) for name, axes in shapes.items()}
-    if "sample_stats" in tree:
-        stats = tree["sample_stats"]
-        parts["stats"] = {name: _array(stats, str(name), *shape) for name in stats.data_vars}
-    return Draws(**parts)
-
-
-def _array(group: Any, name: str, *shape: int) -> np.ndarray:
-    if group[name].shape != shape:
-        raise ValueError(f"{name} has the shape {group[name].shape} in place of {shape}")
-    return group[name].to_numpy()
