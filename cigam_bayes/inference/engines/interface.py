@@ -17,7 +17,11 @@ STATISTICS = {
     "energy__": "energy",
 }
 PROGRESS_EVERY = 10  # iterations
-PROGRAMS = ("known_ranks", "latent_ranks", "feature_ranks")
+
+# Inside the package when installed, beside it in a checkout.
+_PACKAGE = Path(__file__).resolve().parents[2]
+_STAN = _PACKAGE / "stan" if (_PACKAGE / "stan").is_dir() else _PACKAGE.parent / "stan"
+PROGRAMS = tuple(sorted(file.stem for file in _STAN.glob("*.stan")))
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,4 @@ class Engine(Protocol):
 
 
 def program_path(name: str) -> Path:
-    """A Stan program: inside the package when installed, beside it in a checkout."""
-    package = Path(__file__).resolve().parents[2]
-    folder = package / "stan" if (package / "stan").is_dir() else package.parent / "stan"
-    return folder / f"{name}.stan"
+    return _STAN / f"{name}.stan"
