@@ -16,6 +16,7 @@ from cigam_bayes.inference.draws import Settings, settle_seed
 from cigam_bayes.model.specification import Specification, design_for
 from cigam_bayes.network.arguments import NetworkLike, RanksLike
 from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.results.screening.hollowness import is_bipartite, is_hollow
 from cigam_bayes.workflows.core_test.verdict import (
     DEGREES_OVER_UNIFORM,
     MARGIN,
@@ -25,7 +26,6 @@ from cigam_bayes.workflows.core_test.verdict import (
 )
 from cigam_bayes.workflows.folds.contenders import BaselineContender, Outcome
 from cigam_bayes.workflows.folds.cross_validation import Record, cross_validate
-from cigam_bayes.workflows.folds.hollowness import is_bipartite, is_hollow
 from cigam_bayes.workflows.folds.line_up import settle_sources
 
 _ROUNDING = 1e-9

@@ -24,7 +24,7 @@ from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.network.ranks import degree_ranks
 from cigam_bayes.results.diagnostics.diagnosis import diagnose
 from cigam_bayes.results.posterior import JointDraws, Posterior
-from cigam_bayes.workflows.folds.hollowness import top_links
+from cigam_bayes.results.screening.hollowness import top_links
 
 # Values by label, or the name of what to compute from the edges that a fit may see.
 RankSource: TypeAlias = pd.Series | str

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cigam_bayes.network.hypergraph import Hypergraph
-from cigam_bayes.workflows.folds.hollowness import is_bipartite, is_hollow, top_links
+from cigam_bayes.results.screening.hollowness import is_bipartite, is_hollow, top_links
 
 
 def test_counts_by_hand():
