@@ -12,7 +12,7 @@ from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
 from cigam_bayes.errors import name_some
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables.table import Table
-from cigam_bayes.network.labels import CANONICAL_INTEGER, typed_labels
+from cigam_bayes.network.labels import CANONICAL_INTEGER, plain_label, typed_labels
 from cigam_bayes.network.numerals import any_number, means_missing
 
 # A whole number as pandas and NumPy write one from a column of floats.
@@ -28,6 +28,7 @@ class Listing:
     labels: Sequence[Hashable]
     declared: BoolArray | bool = False
     attributes: pd.DataFrame | None = None  # one row a label
+    weights: FloatArray | None = None  # one an edge; `Request.weighed` names their source
 
     @classmethod
     def of_pairs(cls, first: Any, second: Any, labels: Sequence[Hashable], **rest: Any) -> Self:
@@ -37,17 +38,44 @@ class Listing:
 
     @classmethod
     def of_memberships(
-        cls, groups: IntArray, members: IntArray, labels: Sequence[Hashable], **rest: Any
+        cls,
+        groups: IntArray,
+        members: IntArray,
+        labels: Sequence[Hashable],
+        weights: FloatArray | None = None,
+        **rest: Any,
     ) -> Self:
-        """One edge for each group, in the order in which the groups first occur."""
+        """One edge for each group, in the order in which the groups first occur.
+
+        `weights` has one for each membership. They are the edges' weights if no group has two
+        different ones; otherwise they weigh members and not edges, and are left out.
+        """
         numbers = pd.factorize(groups)[0]
-        order = np.argsort(numbers, kind="stable")
-        return cls(members[order].astype(np.int64), np.bincount(numbers), labels, **rest)
+        order, sizes = np.argsort(numbers, kind="stable"), np.bincount(numbers)
+        if weights is not None:
+            firsts = weights[order[np.cumsum(sizes) - sizes]]
+            weights = firsts if np.array_equal(firsts[numbers], weights, equal_nan=True) else None
+        return cls(members[order].astype(np.int64), sizes, labels, weights=weights, **rest)
 
     def where(self, keep: BoolArray) -> "Listing":
         """Only the marked edges."""
         members = self.members[np.repeat(keep, self.sizes)]
-        return Listing(members, self.sizes[keep], self.labels, self.declared, self.attributes)
+        weights = None if self.weights is None else self.weights[keep]
+        return replace(self, members=members, sizes=self.sizes[keep], weights=weights)
+
+    def weighed(
+        self, weights: FloatArray, source: str, request: Request, lines: IntArray | None = None
+    ) -> "Listing":
+        """With these weights, one for each edge, and without the edges that are too light.
+
+        See `Request.weighed` for `source` and `lines`.
+        """
+        if request.weight is False:
+            return self
+        keep = request.weighed(weights, source, lines)
+        dropped = self.members[np.repeat(~keep & (self.sizes > 1), self.sizes)]
+        request.strand(self.labels[i] for i in pd.unique(dropped).tolist())
+        return replace(self, weights=weights).where(keep)
 
 
 def labelled(
@@ -102,26 +130,37 @@ def attribute_table(records: Iterable[Mapping[Any, Any]]) -> pd.DataFrame | None
     return pd.DataFrame(rows, dtype=object).infer_objects() if any(rows) else None
 
 
-def weights_in(records: Sequence[Mapping[Any, Any]], request: Request) -> FloatArray | None:
-    """The weight among each edge's attributes, NaN where it has none; None if no edge has one."""
+def weight_in(value: Any) -> float:
+    """A weight as a file or object holds it; NaN if that is no number."""
+    if type(value) is float:
+        return value
+    if isinstance(value, str) and re.fullmatch(r"(?i)[+-]?inf(inity)?", value):
+        return float(value)
+    return np.nan if (number := any_number(plain_label(value))) is None else number
+
+
+def weights_in(
+    records: Sequence[Mapping[Any, Any]], request: Request
+) -> tuple[FloatArray, str] | None:
+    """The weight among each edge's attributes, NaN where it has none, and where that is from."""
     names = {name for record in records for name in record}
     if any(str(name).lower() in ("time", "timestamp", "date", "start", "spells") for name in names):
         request.ignored.add("time")
     wanted = [request.weight] if request.weight else ["weight", "Weight", "value"]
     name = next((name for name in wanted if name in names), None)
-    if name is None:
+    if name is None or request.weight is False:
         if request.weight:
             have = name_some(sorted(map(str, names)), 20) or "none"
             raise request.error(f"No edge has the attribute {request.weight!r}. They have {have}.")
         return None
-    values = (record.get(name) for record in records)
-    return np.array([v if type(v) is float else any_number(v) for v in values], dtype=float)
+    weights = np.array([weight_in(record.get(name)) for record in records], dtype=float)
+    return weights, f"the attribute {name!r}"
 
 
 def weighed(listing: Listing, records: Sequence[Mapping[Any, Any]], request: Request) -> Listing:
-    """Without the edges whose attributes give them too little weight."""
-    weights = weights_in(records, request)
-    return listing if weights is None else listing.where(request.counted(weights))
+    """With the weights that the edges' attributes hold, and without edges that are too light."""
+    found = weights_in(records, request)
+    return listing if found is None else listing.weighed(*found, request)
 
 
 def named_if_distinct(listing: Listing, names: Sequence[Any], request: Request) -> Listing:
@@ -138,6 +177,8 @@ def named_if_distinct(listing: Listing, names: Sequence[Any], request: Request) 
             request.note("Nodes are labelled by name; their ids are the node attribute 'id'.")
             attributes = attributes.assign(id=labels)
         labels = typed_labels(list(map(str, names)))
+        renamed = dict(zip(listing.labels, labels, strict=True)) if request.stranded else {}
+        request.stranded[:] = [renamed.get(label, label) for label in request.stranded]
     else:
         return listing
     return replace(listing, labels=labels, attributes=attributes if attributes.size else None)

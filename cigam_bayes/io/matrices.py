@@ -53,7 +53,7 @@ def adjacency(matrix: Any, labels: Sequence[Hashable], request: Request) -> List
         rows, columns, weights = (part[rows <= columns] for part in (rows, columns, weights))
     elif not is_triangle:
         request.ignored.add("direction")
-    return Listing.of_pairs(rows, columns, labels).where(request.counted(weights))
+    return Listing.of_pairs(rows, columns, labels).weighed(weights, _source(weights), request)
 
 
 def incidence(matrix: Any, labels: Sequence[Hashable], request: Request) -> Listing:
@@ -64,8 +64,14 @@ def incidence(matrix: Any, labels: Sequence[Hashable], request: Request) -> List
     if (weights < 0).any() and (np.abs(weights) == 1).all():  # signs mark heads and tails
         request.ignored.add("direction")
         weights = np.abs(weights)
-    keep = request.counted(weights, "memberships")
-    return Listing.of_memberships(edges[keep], nodes[keep], labels, declared=True)
+    keep = request.weighed(weights, _source(weights), what="memberships")
+    request.strand(labels[i] for i in np.unique(nodes[~keep]).tolist())
+    return Listing.of_memberships(edges[keep], nodes[keep], labels, weights[keep], declared=True)
+
+
+def _source(weights: Any) -> str:
+    """Zeros and ones say which edges there are, and give no weights."""
+    return "" if (weights == 1).all() else "the matrix"
 
 
 def _numbered(n_nodes: int, first: int) -> range:
@@ -92,8 +98,11 @@ def _entries(matrix: Any, request: Request) -> tuple[Any, Any, Any]:
 
 def _is_symmetric(rows: Any, columns: Any, values: Any) -> bool:
     order, mirrored = np.lexsort((columns, rows)), np.lexsort((rows, columns))
-    pairs = ((rows, columns), (columns, rows), (values, values))
-    return all(np.array_equal(own[order], other[mirrored]) for own, other in pairs)
+    pairs = ((rows, columns), (columns, rows))
+    # The halves of a computed matrix, such as one of correlations, differ in their last digits.
+    return all(np.array_equal(own[order], other[mirrored]) for own, other in pairs) and np.allclose(
+        values[order], values[mirrored], rtol=1e-6, atol=0
+    )
 
 
 def _may_be_incidence(matrix: Any) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.errors import check_choice, name_some, option
+from cigam_bayes.errors import check_choice, name_some
 from cigam_bayes.io.formats import recognition
 from cigam_bayes.io.formats.recognition import FORMATS
 from cigam_bayes.io.layouts import table_edges
@@ -17,9 +17,11 @@ from cigam_bayes.io.objects import graphs, ndarrays
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables.frames import frame_table
 from cigam_bayes.io.unpacking import is_file, place_of
+from cigam_bayes.io.weighing import weighted_network
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.network.labels import look_alikes, positions_among
 from cigam_bayes.network.numbering import listed_nodes, number_edges
+from cigam_bayes.network.weighting import Weighting, given_weights
 
 
 def read(
@@ -47,7 +49,7 @@ def read(
     (('Ann', 'Bo', 'Cy'),)
 
     Whatever is left as None is found from the input. The result's `notes` say how it was read,
-    and one InputWarning repeats any guess, and what the model ignores. Where two readings are
+    and one InputWarning repeats any guess, and ignored direction or time. Where two readings are
     equally likely, an InputError names the option that chooses.
 
     format: one of `FORMATS`.
@@ -60,7 +62,8 @@ def read(
     encoding: of a text file with no byte-order mark, such as "cp1250".
     sheet: the Excel sheet, MATLAB variable or Pajek network.
     weight: the column or attribute with the weights, or False for none. A zero weight is no edge.
-    min_weight: keep only the rows or edges of at least this weight.
+        Repeats and directions are summed; with no weights, the number of repeats is the weight.
+    min_weight: keep only the rows or edges of at least this weight, or of so many repeats.
     transpose: swap nodes and edges in an incidence matrix, memberships or a bipartite graph.
     nodes: labels, or a table with one row a node. They count even when they are in no edge.
     """
@@ -82,22 +85,28 @@ def read(
         min_weight=min_weight,
         transpose=transpose,
     )
+    return _network(source, request, nodes)
+
+
+def build(source: Any, nodes: Any, weights: Any) -> Hypergraph:
+    """`Hypergraph(source, nodes, weights)`, where the source is not a list of edges."""
+    request = Request(place_of(source), weight=None if weights is None else False)
+    return _network(source, request, nodes, weights)
+
+
+def _network(source: Any, request: Request, nodes: Any, weights: Any = None) -> Hypergraph:
     with request.within_limits():
         listing = _listing(source, request)
-        if not request.saw_weights and (min_weight is not None or request.weight):
-            raise request.error(
-                f"Found no weights. Name their column with {option('weight')}, or leave out "
-                "weight and min_weight."
+        if weights is not None:
+            request.weight = None
+            listing = listing.weighed(
+                given_weights(weights, len(listing.sizes)), "weights=", request
             )
         if nodes is not None:
             listing = _with_nodes(listing, nodes, request)
-        graph = Hypergraph._from_indices(
-            listing.members,
-            listing.sizes,
-            listing.labels,
-            declared=listing.declared,
-            attributes=listing.attributes,
-        )
+        graph = weighted_network(listing, request)
+    if isinstance(source, Hypergraph) and request.min_weight is None and weights is None:
+        vars(graph)["_weighting"] = Weighting() if request.weight is False else source._weighting
     _remark_on(graph, request)
     vars(graph)["notes"] = request.conclude()
     return graph
@@ -119,7 +128,10 @@ def _listing(source: Any, request: Request) -> Listing:
     recognition.refuse_table_options("no table", request)
     if isinstance(source, Hypergraph):
         parts = source.members, source.edge_sizes, source.nodes
-        return Listing(*parts, declared=True, attributes=source._attributes)
+        listing = Listing(*parts, declared=True, attributes=source._attributes)
+        if source._is_weighted or source._weighting.source:
+            return listing.weighed(source.weights, source._weighting.source, request)
+        return listing
     if hasattr(source, "is_multigraph"):
         return graphs.read_networkx(source, request)
     if hasattr(getattr(source, "edges", None), "members"):
@@ -162,10 +174,8 @@ def _with_nodes(listing: Listing, nodes: Any, request: Request) -> Listing:
 
 
 def _remark_on(graph: Hypergraph, request: Request) -> None:
-    if graph.cleaning.reversed_edges:
-        request.ignored.add("repeats" if (graph.edge_sizes > 2).any() else "direction")
-    if graph.cleaning.duplicate_edges:
-        request.ignored.add("repeats")
+    if graph.cleaning.reversed_edges and not (graph.edge_sizes > 2).any():
+        request.ignored.add("direction")
     if alike := look_alikes(graph.nodes):
         request.doubt(
             "These names differ only in case, spacing or type, and were kept as different "

@@ -1,13 +1,13 @@
 """One act of reading: its options, and what there is to tell the user about it."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from cigam_bayes.aliases import BoolArray, FloatArray
+from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
 from cigam_bayes.errors import (
     InputError,
     check_choice,
@@ -20,7 +20,7 @@ from cigam_bayes.errors import (
 from cigam_bayes.network.limits import LimitError
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "\\s+": " "}
-_IGNORED = ("weights", "direction", "repeats", "time")
+_IGNORED = ("direction", "time")
 
 
 @dataclass
@@ -44,6 +44,9 @@ class Request:
 
     row_word: str = "line"
     saw_weights: bool = False
+    weight_source: str = ""
+    weight_lines: IntArray | None = None  # of the rows that `weighed` kept
+    stranded: list[Hashable] = field(default_factory=list)
     verbatim: bool = False  # the file is known to spell each label exactly
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -95,6 +98,25 @@ class Request:
             self.notes.append(remark)
             self.doubts.append(remark)
 
+    def weighed(
+        self, weights: FloatArray, source: str, lines: IntArray | None = None, what: str = "edges"
+    ) -> BoolArray:
+        """Name where the weights come from, and say which rows stay, as `counted` does.
+
+        `source` follows "weights from ", as in "the column 'value'". `lines` has the line of each
+        weight, by which faulty ones are then named; without it they are named by their edges.
+        The reader puts `weights[keep]` in its Listing, and passes the nodes of the other rows to
+        `strand`. `Listing.weighed` does all three for a reader that has listed every row.
+        """
+        keep = self.counted(weights, what)
+        self.weight_source = source
+        self.weight_lines = None if lines is None else lines[keep]
+        return keep
+
+    def strand(self, labels: Iterable[Hashable]) -> None:
+        """Name the nodes of rows dropped for their weight. Those left in no edge are reported."""
+        self.stranded.extend(labels)
+
     def counted(self, weights: FloatArray, what: str = "edges") -> BoolArray:
         """Which weights make an edge: all but zeros and those below `min_weight`."""
         if self.weight is False:
@@ -117,8 +139,6 @@ class Request:
                 f"Kept {n_negative:,} of the {what} despite a negative weight; "
                 f"{option('min_weight', 0)} drops them."
             )
-        if (keep & (weights != 1) & ~np.isnan(weights)).any():
-            self.ignored.add("weights")
         return keep
 
     def without_threshold(self) -> "Request":
@@ -128,8 +148,7 @@ class Request:
     def conclude(self) -> tuple[str, ...]:
         """Give the one warning, if there is cause, and return every remark."""
         if ignored := [kind for kind in _IGNORED if kind in self.ignored]:
-            way = f" To keep only heavy edges, set {option('min_weight')}."
-            self.doubt(f"The model ignores {listed(ignored)}." + way * ("weights" in ignored))
+            self.doubt(f"The model ignores {listed(ignored)}.")
         if self.doubts:
             warn(f"{self.place}: " + " ".join(self.doubts))
         return tuple(self.notes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.aliases import BoolArray, IntArray
+from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ def spans(starts: IntArray, lengths: IntArray) -> IntArray:
 
 def first_occurrences(rows: IntArray, n_values: int) -> BoolArray:
     """Which rows of an (edge, member) matrix have not been seen higher up."""
+    return ~pd.Index(_keys(rows, n_values)).duplicated()
+
+
+def _keys(rows: IntArray, n_values: int) -> IntArray:
     # Columns are packed into one integer key, which is renumbered before it can overflow.
     key, bound = np.zeros(len(rows), dtype=np.int64), 1
     for column in rows.T:
@@ -54,13 +58,14 @@ def first_occurrences(rows: IntArray, n_values: int) -> BoolArray:
             if bound == len(rows):
                 break
         key, bound = key * n_values + column, bound * n_values
-    return ~pd.Index(key).duplicated()
+    return key
 
 
 def clean(
     members: IntArray, sizes: IntArray, declared: BoolArray
-) -> tuple[IntArray, IntArray, BoolArray, Cleaning]:
-    """Members and sizes of the distinct edges, which nodes stay, and what was removed.
+) -> tuple[IntArray, IntArray, BoolArray, Cleaning, IntArray]:
+    """Members and sizes of the distinct edges, which nodes stay, what was removed, and the
+    distinct edge that each listed one became, or −1.
 
     Edges keep their order; members come back rising within each edge, and renumbered over the
     nodes that stay: those in an edge and those `declared`.
@@ -78,9 +83,12 @@ def clean(
     starts = offsets_of(sizes)[:-1]
 
     keep = sizes >= 2
+    first = np.arange(len(sizes))  # the earliest edge with the same members
     for size in np.flatnonzero(np.bincount(sizes[keep]) > 1):
         edges = np.flatnonzero(sizes == size)
-        keep[edges] = first_occurrences(distinct[starts[edges, None] + np.arange(size)], n_nodes)
+        kinds = pd.factorize(_keys(distinct[starts[edges, None] + np.arange(size)], n_nodes))[0]
+        keep[edges] = np.diff(np.maximum.accumulate(kinds), prepend=-1) > 0
+        first[edges] = edges[keep[edges]][kinds]
 
     kept_members = distinct[keep[edge_of]]
     stays = declared.copy()
@@ -93,4 +101,11 @@ def clean(
         reversed_edges=n_reversed,
         unused_nodes=int((~stays).sum()),
     )
-    return (np.cumsum(stays) - 1)[kept_members], sizes[keep], stays, record
+    became = np.where(sizes >= 2, (np.cumsum(keep) - 1)[first], -1)
+    return (np.cumsum(stays) - 1)[kept_members], sizes[keep], stays, record, became
+
+
+def summed(weights: FloatArray | None, became: IntArray) -> FloatArray:
+    """The total weight of the listed edges that became each distinct one; by default 1 each."""
+    stays = became >= 0
+    return np.bincount(became[stays], None if weights is None else weights[stays]).astype(float)

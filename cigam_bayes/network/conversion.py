@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 from cigam_bayes.errors import InputError
 from cigam_bayes.network.labels import is_missing, plain_label
 from cigam_bayes.network.structure import Structure
@@ -18,6 +20,17 @@ def attributes_by_node(graph: Structure) -> dict[Hashable, dict[str, Any]]:
     return result
 
 
+def attributes_by_edge(graph: Structure) -> list[dict[str, float]]:
+    """Each edge's weight as an attribute, unless all weigh 1."""
+    is_weighted = graph._is_weighted
+    return [{"weight": weight} if is_weighted else {} for weight in portable_weights(graph)]
+
+
+def portable_weights(graph: Structure) -> list[float]:
+    """Weights of both signs may sum to 0, which would read back as no edge, so that is NaN."""
+    return np.where(graph.weights == 0, np.nan, graph.weights).tolist()
+
+
 def to_networkx(graph: Structure, bipartite: bool | None) -> Any:
     """See `Hypergraph.to_networkx`."""
     import networkx as nx
@@ -30,8 +43,11 @@ def to_networkx(graph: Structure, bipartite: bool | None) -> Any:
         )
     result = nx.Graph()
     result.add_nodes_from(attributes_by_node(graph).items())
+    attributes = attributes_by_edge(graph)
     if not (has_groups or bipartite):
-        result.add_edges_from(graph.edges)
+        result.add_edges_from(
+            (*edge, own) for edge, own in zip(graph.edges, attributes, strict=True)
+        )
         return result
     nx.set_node_attributes(result, 0, "bipartite")
     stem = "edge"
@@ -39,7 +55,7 @@ def to_networkx(graph: Structure, bipartite: bool | None) -> Any:
         stem = "_" + stem
     for number, edge in enumerate(graph.edges):
         result.add_node((stem, number), bipartite=1)
-        result.add_edges_from((label, (stem, number)) for label in edge)
+        result.add_edges_from(((label, (stem, number)) for label in edge), **attributes[number])
     return result
 
 
@@ -54,4 +70,5 @@ def to_xgi(graph: Structure) -> Any:
     result.add_nodes_from(attributes_by_node(graph).items())
     # By name, because XGI takes a pair in a list for (members, name) if its first label is a tuple.
     result.add_edges_from(dict(enumerate(map(list, graph.edges))))
+    result.set_edge_attributes(dict(enumerate(attributes_by_edge(graph))))
     return result

@@ -6,11 +6,12 @@ from typing import Any, Self
 import numpy as np
 
 from cigam_bayes.display import summary_html
-from cigam_bayes.errors import name_some
+from cigam_bayes.errors import name_some, warn
 from cigam_bayes.network import conversion, trimming
 from cigam_bayes.network.arguments import NetworkLike
 from cigam_bayes.network.numbering import is_edge_collection, number_edges
 from cigam_bayes.network.structure import Structure
+from cigam_bayes.network.weighting import given_weights
 
 
 class Hypergraph(Structure):
@@ -22,24 +23,43 @@ class Hypergraph(Structure):
 
     Nodes in `nodes=` count even when they are in no edge. `cleaning` says what was removed from
     the input, and `notes` how it was read.
+
+    `weights=` gives one number for each edge listed, and a zero is no edge. `g.weights` is aligned
+    with `g.edges`: it sums the weights of repeats and of both directions, and counts the repeats if
+    no weights were given. Equality ignores weights.
+
+    >>> Hypergraph([("a", "b"), ("b", "c"), ("b", "a")], weights=[2, 0.5, 1]).weights.tolist()
+    [3.0, 0.5]
     """
 
-    def __init__(self, edges: NetworkLike, nodes: Iterable[Hashable] | None = None) -> None:
+    def __init__(
+        self,
+        edges: NetworkLike,
+        nodes: Iterable[Hashable] | None = None,
+        weights: Iterable[float] | None = None,
+    ) -> None:
         if is_edge_collection(edges):
             members, sizes, labels, n_declared = number_edges(edges, nodes)
             declared = np.arange(len(labels)) < n_declared
-            built: Hypergraph = self._from_indices(members, sizes, labels, declared=declared)
+            values = None if weights is None else given_weights(weights, len(sizes))
+            if values is not None and (zero := values == 0).any():
+                warn(f"A zero weight is no edge: dropped {zero.sum():,} of the edges.")
+                members, sizes = members[np.repeat(~zero, sizes)], sizes[~zero]
+                values = values[~zero]
+            built: Hypergraph = self._from_indices(
+                members, sizes, labels, declared=declared, weights=values
+            )
         else:
-            from cigam_bayes.io.reading import read  # the knot: the one import against the flow
+            from cigam_bayes.io.reading import build  # the knot: the one import against the flow
 
-            built = read(edges, nodes=nodes)
+            built = build(edges, nodes, weights)
         vars(self).update(vars(built))
 
     def drop_low_degree(self, min_degree: int, *, edges: str = "shrink") -> Self:
         """Without the nodes in fewer than `min_degree` edges, in one pass.
 
         An edge that loses a member keeps the others (`edges="shrink"`) or goes (`edges="drop"`).
-        Shrunk edges go if one member is left, and merge if they become equal.
+        Shrunk edges go if one member is left, and merge if they become equal, adding weights.
         """
         return trimming.drop_low_degree(self, min_degree, edges)
 
@@ -56,15 +76,23 @@ class Hypergraph(Structure):
         return trimming.cap_edge_size(self, max_size)
 
     def project(self) -> Self:
-        """The graph that joins two nodes when they share an edge. Every node stays."""
+        """The graph that joins two nodes when they share an edge. Every node stays.
+
+        A pair's weight is the sum of the weights of the edges that hold both: with no weights
+        given, the number of edges that they share, repeats included.
+        """
         return trimming.project(self)
 
     def to_networkx(self, *, bipartite: bool | None = None) -> Any:
-        """A NetworkX graph; with edges of three or more, the bipartite one of nodes and edges."""
+        """A NetworkX graph; with edges of three or more, the bipartite one of nodes and edges.
+
+        Unless all are 1, weights are the attribute "weight": in a bipartite graph, of every link
+        between an edge and its members.
+        """
         return conversion.to_networkx(self, bipartite)
 
     def to_xgi(self) -> Any:
-        """An XGI hypergraph with the same nodes, edges and node attributes."""
+        """An XGI hypergraph with the same nodes, edges, weights and node attributes."""
         return conversion.to_xgi(self)
 
     def __eq__(self, other: object) -> bool:
@@ -96,10 +124,23 @@ class Hypergraph(Structure):
         ]
         if len(sizes):
             rows.append(("Edge sizes", " to ".join(map(str, sorted({sizes[0], sizes[-1]})))))
+        if self.n_edges and (self._is_weighted or self._weighting.source):
+            rows.append(("Weights", self._weight_summary()))
         if self._attributes is not None:
             rows.append(("Node attributes", name_some(self._attributes.columns, most=10)))
         rows.append(("Clean-up", str(self.cleaning)))
         return rows + [("" if i else "Notes", note) for i, note in enumerate(self.notes)]
+
+    def _weight_summary(self) -> str:
+        source, known = self._weighting.source, self.weights[np.isfinite(self.weights)]
+        parts = [f"from {source}" if source else "counts of repeats"]
+        if len(known) and known.min() == known.max():
+            parts.append(f"all {known[0]:,.6g}")
+        elif len(known):
+            parts.append(
+                f"{known.min():,.6g} to {known.max():,.6g}, median {np.median(known):,.6g}"
+            )
+        return f"{'; '.join(parts)}. {self._weighting.faults}".rstrip(". ")
 
 
 def as_hypergraph(source: NetworkLike) -> Hypergraph:

@@ -1,6 +1,6 @@
 """What a hypergraph holds: flat integer arrays inside, the user's labels outside."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
@@ -8,10 +8,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.aliases import BoolArray, IntArray
-from cigam_bayes.network.cleaning import Cleaning, clean, offsets_of
+from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
+from cigam_bayes.errors import name_some
+from cigam_bayes.network.cleaning import Cleaning, clean, offsets_of, summed
 from cigam_bayes.network.labels import label_index
 from cigam_bayes.network.limits import check_size
+from cigam_bayes.network.weighting import Weighting, fault_sentence, is_faulty
 
 
 class Structure:
@@ -23,6 +25,9 @@ class Structure:
     # Edge e is nodes[members[offsets[e]:offsets[e + 1]]], with rising indices.
     members: IntArray
     offsets: IntArray
+    # One for each edge: those given, summed over repeats and directions; else the count of repeats.
+    weights: FloatArray
+    _weighting: Weighting
     _attributes: pd.DataFrame | None
 
     @classmethod
@@ -35,16 +40,32 @@ class Structure:
         declared: BoolArray | bool = False,
         notes: Iterable[str] = (),
         attributes: pd.DataFrame | None = None,
+        weights: FloatArray | None = None,
+        source: str = "weights=",
+        place: str = "",
+        row_name: Callable[[int], str] | None = None,
     ) -> Self:
-        """Clean edges given as indices into `labels`; `attributes` has one row for each label."""
+        """Clean edges given as indices into `labels`; `attributes` has one row for each label.
+
+        `weights` has one for each edge listed, and comes from `source`. A faulty one is located by
+        `place` and the `row_name` of its position, or else by its edge's members.
+        """
         check_size(len(labels), sizes)
-        members, sizes, stays, cleaning = clean(
+        row_name = row_name or _by_members(members, sizes, labels)
+        members, sizes, stays, cleaning, became = clean(
             members, sizes, np.broadcast_to(declared, len(labels))
         )
+        weighting = Weighting()
+        if weights is not None:
+            faulty = is_faulty(weights) & (became >= 0)
+            weighting = Weighting(source, fault_sentence(weights, faulty, row_name, place))
         if not stays.all():
             labels = [labels[i] for i in np.flatnonzero(stays).tolist()]
             attributes = None if attributes is None else attributes[stays]
-        return cls._from_clean(members, sizes, labels, cleaning, notes, attributes)
+        weights = summed(weights, became)
+        return cls._from_clean(
+            members, sizes, labels, cleaning, notes, attributes, weights, weighting
+        )
 
     @classmethod
     def _from_clean(
@@ -55,6 +76,8 @@ class Structure:
         cleaning: Cleaning | None = None,
         notes: Iterable[str] = (),
         attributes: pd.DataFrame | None = None,
+        weights: FloatArray | None = None,
+        weighting: Weighting | None = None,
     ) -> Self:
         """Wrap edges already known to be distinct, with rising members. Every label stays."""
         graph = cls.__new__(cls)
@@ -62,6 +85,10 @@ class Structure:
             nodes=tuple(labels),
             members=_read_only(members.astype(np.int32)),
             offsets=_read_only(offsets_of(sizes)),
+            weights=_read_only(
+                np.ones(len(sizes)) if weights is None else np.array(weights, float)
+            ),
+            _weighting=weighting or Weighting(),
             cleaning=cleaning or Cleaning(),
             notes=tuple(notes),
             _attributes=attributes,
@@ -73,7 +100,7 @@ class Structure:
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = self.members, self.edge_sizes, self.nodes, self.cleaning, self.notes
-        return self._from_clean, (*parts, self._attributes)
+        return self._from_clean, (*parts, self._attributes, self.weights, self._weighting)
 
     @property
     def n_nodes(self) -> int:
@@ -133,10 +160,30 @@ class Structure:
         """The same nodes, with only the marked edges."""
         members = self.members[np.repeat(keep, self.edge_sizes)]
         return self._from_clean(
-            members, self.edge_sizes[keep], self.nodes, attributes=self._attributes
+            members,
+            self.edge_sizes[keep],
+            self.nodes,
+            attributes=self._attributes,
+            weights=self.weights[keep],
+            weighting=self._weighting,
         )
 
+    @property
+    def _is_weighted(self) -> bool:
+        """Whether the weights say anything that the edges alone do not."""
+        return bool((self.weights != 1).any())
 
-def _read_only(array: IntArray) -> IntArray:
+
+def _by_members(
+    members: IntArray, sizes: IntArray, labels: Sequence[Hashable]
+) -> Callable[[int], str]:
+    def name(edge: int) -> str:
+        own = members[sizes[:edge].sum() :][: sizes[edge]].tolist()
+        return f"the edge ({name_some((labels[i] for i in own), 3)})"
+
+    return name
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
     array.flags.writeable = False
     return array

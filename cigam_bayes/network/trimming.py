@@ -4,13 +4,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from cigam_bayes.aliases import BoolArray, IntArray
+from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
 from cigam_bayes.errors import check_choice, check_count
-from cigam_bayes.network.cleaning import clean, offsets_of, spans
+from cigam_bayes.network.cleaning import clean, offsets_of, spans, summed
 from cigam_bayes.network.limits import MAX_EDGES, LimitError
 from cigam_bayes.network.structure import Structure
 
 Graph = TypeVar("Graph", bound=Structure)
+
+Edges = tuple[IntArray, IntArray, FloatArray]  # members, sizes and weights
 
 _FATES = ("shrink", "drop")
 
@@ -20,20 +22,20 @@ def drop_low_degree(graph: Graph, min_degree: int, edges: str) -> Graph:
     min_degree = check_count("min_degree", min_degree, 0)
     check_choice("edges", edges, _FATES)
     stays = np.bincount(graph.members, minlength=graph.n_nodes) >= min_degree
-    members, sizes = _within(graph.members, graph.edge_sizes, stays, edges)
-    return _result(graph, f"Dropped nodes of degree below {min_degree}", members, sizes, stays)
+    left = _within(_edges_of(graph), stays, edges)
+    return _result(graph, f"Dropped nodes of degree below {min_degree}", left, stays)
 
 
 def k_core(graph: Graph, k: int, edges: str) -> Graph:
     """See `Hypergraph.k_core`."""
     k = check_count("k", k, 0)
     check_choice("edges", edges, _FATES)
-    members, sizes, stays = graph.members, graph.edge_sizes, np.ones(graph.n_nodes, dtype=bool)
+    kept, stays = _edges_of(graph), np.ones(graph.n_nodes, dtype=bool)
     # Edges that shrink may merge, which lowers degrees again.
-    while (left := _peel(members, sizes, graph.n_nodes, k, edges)).sum() < stays.sum():
+    while (left := _peel(*kept[:2], graph.n_nodes, k, edges)).sum() < stays.sum():
         stays = left
-        members, sizes = _within(members, sizes, stays, edges)
-    return _result(graph, f"Kept the {k}-core", members, sizes, stays)
+        kept = _within(kept, stays, edges)
+    return _result(graph, f"Kept the {k}-core", kept, stays)
 
 
 def largest_component(graph: Graph) -> Graph:
@@ -50,15 +52,15 @@ def largest_component(graph: Graph) -> Graph:
     )
     component = connected_components(links, directed=False)[1]
     stays = component == component[np.argmax(np.bincount(component)[component])]
-    members, sizes = _within(graph.members, graph.edge_sizes, stays, "drop")
-    return _result(graph, "Kept the largest component", members, sizes, stays)
+    left = _within(_edges_of(graph), stays, "drop")
+    return _result(graph, "Kept the largest component", left, stays)
 
 
 def cap_edge_size(graph: Graph, max_size: int) -> Graph:
     """See `Hypergraph.cap_edge_size`."""
     small = graph.edge_sizes <= check_count("max_size", max_size, 2)
-    members, sizes = graph.members[np.repeat(small, graph.edge_sizes)], graph.edge_sizes[small]
-    return _result(graph, f"Dropped edges of more than {max_size} members", members, sizes)
+    left = _edges_of(graph._with_edges(small))
+    return _result(graph, f"Dropped edges of more than {max_size} members", left)
 
 
 def project(graph: Graph) -> Graph:
@@ -78,7 +80,17 @@ def project(graph: Graph) -> Graph:
     )
     pairs = triu(incidence.T @ incidence, k=1, format="csr").sorted_indices().tocoo()
     members = np.column_stack([pairs.row, pairs.col]).ravel()
-    return _result(graph, "Projected to a graph", members, np.full(pairs.nnz, 2))
+    weights = np.zeros(0)
+    if pairs.nnz:
+        # Looked up by pair, since a product leaves out the sums that come to zero.
+        parts = np.repeat(graph.weights, graph.edge_sizes), graph.members, graph.offsets
+        totals = (incidence.T @ csr_array(parts, shape=incidence.shape)).tocsr().sorted_indices()
+        weights = totals[pairs.row, pairs.col]
+    return _result(graph, "Projected to a graph", (members, np.full(pairs.nnz, 2), weights))
+
+
+def _edges_of(graph: Structure) -> Edges:
+    return graph.members, graph.edge_sizes, graph.weights
 
 
 def _peel(members: IntArray, sizes: IntArray, n_nodes: int, k: int, edges: str) -> BoolArray:
@@ -101,19 +113,19 @@ def _peel(members: IntArray, sizes: IntArray, n_nodes: int, k: int, edges: str) 
     return stays
 
 
-def _within(
-    members: IntArray, sizes: IntArray, stays: BoolArray, edges: str
-) -> tuple[IntArray, IntArray]:
+def _within(given: Edges, stays: BoolArray, edges: str) -> Edges:
     """The distinct edges left among the nodes that stay, which keep their numbers."""
+    members, sizes, weights = given
     edge_of, kept = np.repeat(np.arange(len(sizes)), sizes), stays[members]
     if edges == "drop":
         kept = (np.bincount(edge_of[~kept], minlength=len(sizes)) == 0)[edge_of]
-    return clean(members[kept], np.bincount(edge_of[kept]), np.ones_like(stays))[:2]
+    sizes = np.bincount(edge_of[kept], minlength=len(sizes))
+    members, sizes, *_, became = clean(members[kept], sizes, np.ones_like(stays))
+    return members, sizes, summed(weights, became)
 
 
-def _result(
-    graph: Graph, step: str, members: IntArray, sizes: IntArray, stays: BoolArray | None = None
-) -> Graph:
+def _result(graph: Graph, step: str, left: Edges, stays: BoolArray | None = None) -> Graph:
+    members, sizes, weights = left
     if stays is None:
         stays = np.ones(graph.n_nodes, dtype=bool)
     labels = [graph.nodes[i] for i in np.flatnonzero(stays).tolist()]
@@ -124,5 +136,12 @@ def _result(
     attributes = None if graph._attributes is None else graph._attributes[stays]
     renumbered = (np.cumsum(stays) - 1)[members]
     return graph._from_clean(
-        renumbered, sizes, labels, graph.cleaning, (*graph.notes, note), attributes
+        renumbered,
+        sizes,
+        labels,
+        graph.cleaning,
+        (*graph.notes, note),
+        attributes,
+        weights,
+        graph._weighting,
     )

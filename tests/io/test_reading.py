@@ -97,7 +97,7 @@ def test_what_is_ignored_is_said_in_one_warning_at_the_callers_line():
     with pytest.warns(cb.InputWarning) as caught:
         cb.read(as_file(content))
     (warning,) = caught
-    assert "ignores weights, direction, repeats and time" in str(warning.message)
+    assert "ignores direction and time" in str(warning.message)
     assert warning.filename == __file__
 
 

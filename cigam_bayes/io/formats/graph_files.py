@@ -38,6 +38,10 @@ def read_gexf(text: str, request: Request) -> Listing:
     text = re.sub(r'\s(defaultedge)?type="(directed|undirected|mutual)"', "", text)
     with request.parsing("GEXF"):
         graph = nx.read_gexf(_xml(text, request))
+    links = [data for *_, data in graph.edges(data=True)]
+    if any("weight" in data for data in links):
+        for data in links:
+            data.setdefault("weight", 1.0)  # the format's default, which Gephi leaves out
     if is_directed:
         request.ignored.add("direction")
     return _listing(graph, "GEXF", ("label",), request)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cigam_bayes.errors import name_some
-from cigam_bayes.io.listing import Listing, attribute_table, weights_in
+from cigam_bayes.io.listing import Listing, attribute_table, weight_in, weights_in
 from cigam_bayes.io.request import Request
 from cigam_bayes.network import limits
 from cigam_bayes.network.labels import decode_labels
@@ -73,20 +73,25 @@ def read(text: str, request: Request) -> Listing:
     groups = np.array([edge_numbers[record["edge"]] for record in incidences], dtype=np.int64)
 
     keep = np.ones(len(members), dtype=bool)
-    edge_weights = weights_in([edges.get(name, {}) for name in edge_numbers], request)
-    if edge_weights is not None:
-        keep &= request.counted(edge_weights)[groups]
+    weights = None
+    if of_edges := weights_in([edges.get(name, {}) for name in edge_numbers], request):
+        keep &= request.weighed(*of_edges)[groups]
+        weights = of_edges[0][groups]
     if any("weight" in record for record in incidences):
         # min_weight judges the edges if they have weights, and else the incidences.
-        judge = request if edge_weights is None else request.without_threshold()
-        weights = weights_in([{"weight": r.get("weight", 1)} for r in incidences], Request(""))
-        keep &= judge.counted(np.asarray(weights), "incidences")
+        judge = request.without_threshold() if of_edges else request
+        own = np.array([weight_in(record.get("weight", 1)) for record in incidences])
+        keep &= judge.weighed(own, "the incidences", what="incidences")
+        weights = own if weights is None else weights
 
     labels = [int(name) if type(name) is float else name for name in node_numbers]
+    restored = _restored(labels, document.get("metadata", {}).get(TYPED_LABELS))
+    request.strand(restored[i] for i in np.unique(members[~keep]).tolist())
     return Listing.of_memberships(
         groups[keep],
         members[keep],
-        _restored(labels, document.get("metadata", {}).get(TYPED_LABELS)),
+        restored,
+        None if weights is None else weights[keep],
         declared=np.arange(len(labels)) < len(nodes),
         attributes=attribute_table(nodes.get(name, {}) for name in labels),
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.io.listing import Listing, named_if_distinct
+from cigam_bayes.io.listing import Listing, named_if_distinct, weight_in
 from cigam_bayes.io.objects.graphs import as_groups
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables.workbooks import choose_part
@@ -60,7 +60,7 @@ def read(text: str, request: Request) -> Listing:
     if n_matrix_rows and set(links) == {(b, a, weight) for a, b, weight in links}:
         first, second, weights = (part[first <= second] for part in (first, second, weights))
     listing = Listing.of_pairs(first, second, range(1, n + 1), attributes=_attributes(blocks, n))
-    listing = listing.where(request.counted(weights))
+    listing = listing.weighed(weights, "" if (weights == 1).all() else "the line values", request)
     if any(names.values()):
         listing = named_if_distinct(
             listing, [names.get(i) or str(i + 1) for i in range(n)], request
@@ -121,8 +121,10 @@ def _links(
         raise request.error("An edge needs two vertices. Check that the file is whole.", line)
     if words[-1].endswith("]"):
         request.ignored.add("time")
-    weight = any_number(words[2]) if len(words) > 2 else None
-    return [(first, _vertex(words[1], n, line, request), 1.0 if weight is None else weight)]
+    weight = weight_in(words[2]) if len(words) > 2 else 1.0
+    if weight != weight and words[2].lower() not in ("nan", "na"):  # a colour, a label or a time
+        weight = 1.0
+    return [(first, _vertex(words[1], n, line, request), weight)]
 
 
 def _matrix_row(

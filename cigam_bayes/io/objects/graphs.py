@@ -72,6 +72,8 @@ def as_groups(pairs: Listing, is_group: BoolArray, node_side: str, request: Requ
             f"{option('format', 'edgelist')} to keep it as a graph."
         )
     ends = np.where(is_group[ends[:, :1]], ends, ends[:, ::-1])
+    groups = {pairs.labels[i] for i in np.flatnonzero(is_group).tolist()}
+    request.stranded[:] = [label for label in request.stranded if label not in groups]
     attributes = pairs.attributes
     if attributes is not None:
         attributes = attributes[~is_group].drop(columns="bipartite", errors="ignore")
@@ -80,6 +82,7 @@ def as_groups(pairs: Listing, is_group: BoolArray, node_side: str, request: Requ
         ends[:, 0],
         (np.cumsum(~is_group) - 1)[ends[:, 1]],
         [pairs.labels[i] for i in np.flatnonzero(~is_group).tolist()],
+        pairs.weights,
         declared=True,
         attributes=attributes if attributes is not None and attributes.size else None,
     )

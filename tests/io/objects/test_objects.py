@@ -89,7 +89,7 @@ def test_a_directed_multigraph_is_cleaned_and_keeps_isolated_nodes():
     source = nx.MultiDiGraph([(1, 2), (1, 2), (2, 1), (3, 3)])
     graph = read(source)
     assert_is(graph, [(1, 2)], [3])
-    assert "ignores direction and repeats" in said(graph)
+    assert "ignores direction." in said(graph)
 
 
 def test_a_bipartite_graph_is_a_hypergraph_unless_asked():
