@@ -22,6 +22,7 @@ from cigam_bayes.results.nodes import by_node
 from cigam_bayes.results.nodes.dominating_set import PosteriorCore, posterior_core
 from cigam_bayes.results.overview import overview_rows
 from cigam_bayes.results.parameters import parameter_summary
+from cigam_bayes.results.partition.core_split import Split, core_split
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.predictive import replication
 from cigam_bayes.results.predictive.edge_prediction import edge_probabilities
@@ -56,7 +57,7 @@ class Fit(Summarised):
 
     @property
     def sampler(self) -> str:
-        """Which sampler ran: "nuts" or "order"."""
+        """Which sampler ran: "nuts", "order" or "hmc"."""
         return self._posterior.draws.sampler
 
     @property
@@ -84,10 +85,23 @@ class Fit(Summarised):
     def ranking(self, *, prob: float = DEFAULT_PROB, top: int | None = None) -> pd.DataFrame:
         """Each node's degree, rank and position, with central intervals; core first.
 
-        With layers, `p_layer_1` and so on are its chances of lying in each, innermost first.
-        `top=10` adds `p_top_10`, its chance of being among the ten highest.
+        `p_core` is its chance of being in the core of `split()`, and `in_core` marks the members
+        if that core is clear. Rows of one `tier` are in no reliable order: a new tier starts at
+        the first node that the last tier's first outranks with a chance of 95%. `strength` is
+        the sum of its edges' weights, where they vary. With layers, `p_layer_1` and so on are its
+        chances of lying in each, innermost first.
+
+        `top=10` adds the column `p_top_10`, the chance of being among the ten highest. It drops
+        no row, since a node further down may have that chance too: for ten rows, use `.head(10)`.
         """
         return by_node.ranking_table(self._posterior, tail_of(prob), top)
+
+    def split(self, *, prob: float = DEFAULT_PROB) -> Split:
+        """Who is in the core: its members (`.core`), and each node's chance (`.membership`).
+
+        Each draw's ordering is cut where a dense block and a sparse one fit the edges best.
+        """
+        return core_split(self._posterior, prob)
 
     def top_probability(self, k: int) -> pd.Series:
         """Each node's chance of being among the `k` highest ranks; core first."""
@@ -139,7 +153,11 @@ class Fit(Summarised):
         return edge_probabilities(self._posterior, edges, prob=prob)
 
     def core(self, *, coverage: float = 1.0, draws: int = 1000) -> PosteriorCore:
-        """The posterior of the core's threshold and size, and each node's chance of being in it."""
+        """The paper's dominating set: the top-ranked nodes that it takes to touch every other.
+
+        One remote node can make that most of the network, and one hub can make it tiny. For the
+        densely tied group that is usually meant by a core, use `split()`.
+        """
         return posterior_core(self._posterior, coverage=coverage, draws=draws)
 
     def plot_degree_structure(self, ax: Axes | None = None) -> Axes:

@@ -11,6 +11,9 @@ from cigam_bayes.errors import InputError, check_count, name_some
 from cigam_bayes.network.features import as_feature_table
 from cigam_bayes.network.labels import positions_among
 from cigam_bayes.results.description import provenance
+from cigam_bayes.results.partition.core_split import cuts
+from cigam_bayes.results.partition.heavy_edges import strengths
+from cigam_bayes.results.partition.tiers import tiers
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.summaries import ranking
 
@@ -18,7 +21,7 @@ _PREDICTED_AT_ONCE = 256  # nodes
 
 
 def ranking_table(fit: Posterior, tail: float, top: int | None) -> pd.DataFrame:
-    """Degree, rank, position and chances of every node, core first."""
+    """Degree, rank, position, chances, membership and tier of every node, core first."""
     r, degrees = fit.rank_draws, fit.graph.degrees.to_numpy()
     chances = {}
     if fit.design.n_layers > 1:
@@ -35,8 +38,12 @@ def ranking_table(fit: Posterior, tail: float, top: int | None) -> pd.DataFrame:
         position_upper=places.upper,
         **chances,
         degree=degrees,
+        p_core=cuts(fit).chances,
+        in_core=cuts(fit).named,
     )
-    table = table.set_axis(fit.graph.index).iloc[fit.core_first]
+    table = table.set_axis(fit.graph.index).iloc[fit.core_first].assign(tier=tiers(fit))
+    if (strength := strengths(fit.graph)) is not None:
+        table["strength"] = strength[fit.core_first]
     table.attrs.update(provenance(fit), prob=round(1 - 2 * tail, 12))
     return table
 

@@ -23,7 +23,10 @@ from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_AXIS_LABELS = {"threshold": "Core threshold", "size": "Nodes in the core"}
+_AXIS_LABELS = {
+    "threshold": "Threshold of the dominating set",
+    "size": "Nodes in the dominating set",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +73,9 @@ class EmpiricalCore(Summarised):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PosteriorCore(Summarised):
-    """The dominating core in each posterior draw, and each node's chance of `membership`.
+    """The dominating set in each posterior draw, and each node's chance of `membership`.
+
+    It is the fewest top-ranked nodes that touch every other, and need not be densely tied.
 
     `draws` holds the network's own `threshold` and `size` under the draw's ranks. With edges of
     one size it adds the theorem's `theory_threshold` and `theory_size` at the draw's parameters
@@ -114,7 +119,7 @@ class PosteriorCore(Summarised):
         ax.legend(frameon=False, fontsize="small")
         return ax
 
-    _title = "Posterior core"
+    _title = "Dominating set (the paper's core)"
 
     def _rows(self) -> dict[str, str]:
         table = self.summary()
@@ -124,12 +129,13 @@ class PosteriorCore(Summarised):
             spread = f" (90% interval {lower:{style}} to {upper:{style}})"
             return f"{median:{style}}" + (spread if lower < upper else "")
 
-        likely = self.membership.index[self.membership > 0.5]
         rows = {
+            "What it is": "the top-ranked nodes that it takes to touch the rest; for the densely "
+            "tied core, use split()",
             "Dominates": _coverage_text(self.coverage, self.n_isolated),
             "Threshold": interval("threshold", ".3g"),
-            "Nodes in the core": interval("size", ",.0f"),
-            "Likely members": name_some(likely, 10) or "none",
+            "Size": interval("size", ",.0f"),
+            **self._member_rows(),
             "Theorem": "covers only edges of one size below n",
         }
         if "guaranteed" in self.draws:
@@ -140,6 +146,20 @@ class PosteriorCore(Summarised):
             )
             if roots:
                 rows["Its threshold"] = interval("theory_threshold", ".3g")
+        return rows
+
+    def _member_rows(self) -> dict[str, str]:
+        # Nodes in just over half of the draws can far outnumber the set of any one draw.
+        always = self.membership.index[self.membership == 1]
+        sometimes = int(self.membership.between(0, 1, inclusive="neither").sum())
+        rows = {
+            "In every draw": f"{len(always):,}: {name_some(always, 10)}" if len(always) else "none"
+        }
+        if sometimes:
+            rows["In some draws"] = (
+                f"{_counted(sometimes)}, of which a draw takes "
+                f"{self.draws['size'].median() - len(always):,.0f} or so; see .membership"
+            )
         return rows
 
 

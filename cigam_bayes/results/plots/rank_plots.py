@@ -9,11 +9,14 @@ import numpy as np
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import check_count
 from cigam_bayes.results.description import rank_kind
+from cigam_bayes.results.partition.core_split import cuts
+from cigam_bayes.results.partition.tiers import tiers
 from cigam_bayes.results.plots import style
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.summaries.ranking import rank_summary, tail_of
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 _MOST_MARKERS = 500
@@ -83,13 +86,18 @@ def plot_ranking(fit: Posterior, ax: Axes | None, top: int, prob: float) -> Axes
     ax.plot(table["rank_mean"], rows, "o" if named else "-", color=style.MODEL, markersize=4)
     if named:
         style.name_ticks(ax.yaxis, rows, [fit.graph.nodes[node] for node in nodes])
-        ax.grid(axis="y", color="0.93", linewidth=0.6)
+        ax.grid(axis="y", color="0.88", linewidth=0.5, linestyle=":")
         ax.set_axisbelow(True)
     else:
         ax.set_ylabel("Nodes, by mean rank")
     ax.set_ylim(len(nodes) + 0.7, 0.3)
     ax.set_xlabel("Given rank" if known else f"Rank: mean and {100 * prob:.10g}% interval")
-    _mark_layers(fit, ax)
+    keys = _mark_tiers(fit, ax, len(nodes)) | _mark_layers(fit, ax)
+    if named and (named_core := cuts(fit).named[nodes]).any():
+        dots = table["rank_mean"][named_core], rows[named_core]
+        keys["In the core"] = ax.plot(*dots, "o", color=style.ACCENT, markersize=4.5)[0]
+    if keys:
+        style.legend_below(ax, keys, points=34)
     if len(nodes) < fit.graph.n_nodes:
         title = f"The top {len(nodes):,} of {fit.graph.n_nodes:,} nodes"
         ax.set_title(title, loc="left", fontsize="medium")
@@ -107,9 +115,22 @@ def _pooled(mean: FloatArray, sd: FloatArray) -> tuple[FloatArray, FloatArray, F
     return position, mean, np.sqrt(np.maximum(mean_square - mean**2, 0))
 
 
-def _mark_layers(fit: Posterior, ax: Axes) -> None:
+def _mark_tiers(fit: Posterior, ax: Axes, n_rows: int) -> dict[str, Artist]:
+    """Shade each run of rows whose order is noise, with a gap between one and the next."""
+    lengths = np.bincount(tiers(fit))[1:]
+    ends = np.cumsum(lengths)
+    shown = (lengths > max(1, n_rows // _MOST_NAMES)) & (ends - lengths < n_rows)
+    gap = max(0.12, n_rows / 400)
+    bands = [
+        ax.axhspan(end - length + 0.5 + gap, end + 0.5 - gap, color="0.92", linewidth=0, zorder=0)
+        for end, length in zip(ends[shown], lengths[shown], strict=True)
+    ]
+    words = "Tied" if rank_kind(fit) == "known" else "Order unsure within a band"
+    return {words: bands[0]} if bands else {}
+
+
+def _mark_layers(fit: Posterior, ax: Axes) -> dict[str, Artist]:
     low, high = ax.get_xlim()
     borders = [1 - point for point in fit.design.breakpoints[:-1] if low < 1 - point < high]
     lines = [ax.axvline(border, **style.BORDER) for border in borders]
-    if lines:
-        ax.legend(lines[:1], ["Layer boundary"], loc="lower right", frameon=False, fontsize="small")
+    return {"Layer boundary": lines[0]} if lines else {}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from cigam_bayes.display import distinct_texts, label_text
@@ -35,6 +35,26 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = FIGURE_SIZE) -> Axe
     elif not isinstance(ax, Axes):
         raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
     return ax
+
+
+def legend_below(ax: Axes, keys: Mapping[str, Any], points: float, columns: int = 2) -> None:
+    """A legend this many points under the axes, where it can hide nothing."""
+    from matplotlib.transforms import ScaledTranslation
+
+    down = ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
+    ax.legend(
+        keys.values(),
+        keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=ax.transAxes + down,
+        borderaxespad=0,
+        columnspacing=1.2,
+        handletextpad=0.5,
+        ncols=columns,
+        fontsize="small",
+        frameon=False,
+    )
 
 
 def plain_text(label: object, most: int = 40) -> str:

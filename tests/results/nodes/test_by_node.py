@@ -38,7 +38,8 @@ def test_ranking_equals_a_plain_computation(fit):
         "degree": fit.graph.degrees,
     }
     expected = pd.DataFrame(expected).sort_values("rank_mean", ascending=False)
-    pd.testing.assert_frame_equal(ranking, expected, check_dtype=False)
+    pd.testing.assert_frame_equal(ranking.iloc[:, :-3], expected, check_dtype=False)
+    assert ranking.columns[-3:].tolist() == ["p_core", "in_core", "tier"]
     pd.testing.assert_series_equal(fit.top_probability(25), ranking["p_top_25"])
     assert ranking.attrs["zeta"] == "ζ fixed at 2"
 

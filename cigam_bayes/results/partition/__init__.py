@@ -1,0 +1,1 @@
+"""Cutting the ranking: into a core and a periphery, and into tiers."""

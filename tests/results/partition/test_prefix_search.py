@@ -1,0 +1,56 @@
+import math
+from collections import Counter
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import cigam_bayes as cb
+from cigam_bayes.results.partition.prefix_search import PrefixSearch
+from tests.support import random_hypergraph
+
+
+def plain_score(graph, core):
+    """With whole numbers, which do not overflow."""
+    classes = Counter((len(edge), len(core.intersection(edge))) for edge in graph.edges)
+    total = 0
+    for (k, j), m in classes.items():
+        pool = math.comb(len(core), j) * math.comb(graph.n_nodes - len(core), k - j)
+        total += m * (math.log(m) - math.log(pool))
+        if m < pool:
+            total += (pool - m) * math.log1p(-m / pool) if pool < 1e100 else -m
+    return total
+
+
+def check_against_every_prefix(graph, r):
+    order, search = np.argsort(-r), PrefixSearch(graph)
+    plain = np.array([plain_score(graph, set(order[:s].tolist())) for s in range(len(r))])
+    np.testing.assert_allclose(search.scores(order, np.ones(len(r), bool)), plain, atol=1e-7)
+    allowed = [0, *(s for s in range(1, len(r)) if r[order[s - 1]] > r[order[s]])]
+    best = plain[allowed].max()
+    assert search.best_size(r) == next(s for s in allowed if plain[s] > best - 1e-8)
+
+
+@pytest.mark.parametrize("sizes", [[2], [3], [2, 3, 5], [2, 9]])
+@pytest.mark.parametrize("density", [0.02, 0.3, 0.9, 1])
+def test_small_networks(sizes, density):
+    rng = np.random.default_rng(0)
+    for trial in range(10):
+        r = rng.random(9) if trial % 2 else rng.integers(4, size=9) / 3
+        check_against_every_prefix(random_hypergraph(rng, 9, sizes, density), r)
+
+
+@pytest.mark.parametrize("sizes", [[2], [2, 3, 4], [2, 150, 151, 400]])
+@pytest.mark.parametrize("skew", [0, 0.7])
+def test_sparse_networks_where_most_cuts_are_ruled_out(sizes, skew):
+    rng, n = np.random.default_rng(1), 450
+    activity = np.arange(1.0, n + 1) ** -skew
+    picks = rng.choice(sizes, 2000 // max(sizes) + 20)
+    edges = [rng.choice(n, k, replace=False, p=activity / activity.sum()).tolist() for k in picks]
+    r = -np.arange(n) + rng.normal(0, 20, n)
+    check_against_every_prefix(cb.Hypergraph(edges, nodes=range(n)), r.astype(np.float32))
+
+
+def test_a_complete_graph_has_no_best_cut():
+    search = PrefixSearch(cb.Hypergraph(combinations(range(300), 2)))
+    assert search.best_size(np.random.default_rng(0).random(300)) == 0
