@@ -2,31 +2,45 @@
 
 from cigam_bayes.results.description import model_rows, network_text
 from cigam_bayes.results.diagnostics.diagnosis import Diagnosis
+from cigam_bayes.results.findings import QUESTIONS, core_test, findings
 from cigam_bayes.results.parameters import parameter_summary
 from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.wording import worded
+
+_MESSAGES_SHOWN = 3
 
 
 def overview_rows(fit: Posterior, diagnosis: Diagnosis) -> dict[str, str]:
-    rows = {"Network": network_text(fit.graph), **model_rows(fit)}
+    """The three findings, then what was fitted, the estimates, and any trouble in full."""
+    found = findings(fit, diagnosis)
+    rows = {
+        question: f"{finding.answer}\n{finding.meaning}".strip()
+        for question, finding in zip(QUESTIONS, found, strict=True)
+    }
+    rows["Network"] = network_text(fit.graph)
+    rows |= {name: worded(text) for name, text in model_rows(fit).items()}
+    rows["Median (90% interval)"] = _estimates(fit)
+    highest = ", ".join(repr(fit.graph.nodes[i]) for i in fit.core_first[:5])
+    rows["Highest ranks"] = highest + ("" if core_test(fit).has_core else " (not a core)")
+    if not diagnosis.ok:
+        rows["Problems"] = "\n".join(diagnosis.problems)
+        if (advice := worded(diagnosis.advice)) != found.sampling.meaning:
+            rows["Advice"] = advice
+    elif diagnosis.modes:
+        rows["Modes"] = dict(diagnosis._check_rows())["Modes"]
+    if messages := fit.draws.messages:
+        unshown = len(messages) - _MESSAGES_SHOWN
+        more = [worded(f"({unshown} more in .messages)")] if unshown > 0 else []
+        rows["Sampler's messages"] = "\n".join([*messages[:_MESSAGES_SHOWN], *more])
+    return rows
+
+
+def _estimates(fit: Posterior) -> str:
     estimates = parameter_summary(fit, 0.05)
     n_layers = fit.design.n_layers
     c, log_c = estimates.iloc[:n_layers], estimates.iloc[n_layers : 2 * n_layers]
     shown = [*(c if c["upper"].max() < 1e6 else log_c).index, "lam"]
-    rows["Median (90% interval)"] = "\n".join(
+    return "\n".join(
         f"{name} = {row['median']:.4g} ({row['lower']:.4g} to {row['upper']:.4g})"
         for name, row in estimates.loc[shown].iterrows()
     )
-    rows["Highest ranks"] = ", ".join(repr(fit.graph.nodes[i]) for i in fit.core_first[:5])
-    rows["Diagnostics"] = "\n".join([diagnosis._title, *diagnosis.problems])
-    if diagnosis.ok and diagnosis.modes:
-        rows["Modes"] = dict(diagnosis._check_rows())["Modes"]
-    if not diagnosis.ok:
-        rows["Advice"] = diagnosis.advice
-    if fit.draws.messages:
-        more = (
-            [f"({len(fit.draws.messages) - 3} more in .messages)"]
-            if len(fit.draws.messages) > 3
-            else []
-        )
-        rows["Sampler's messages"] = "\n".join([*fit.draws.messages[:3], *more])
-    return rows

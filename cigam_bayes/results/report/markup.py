@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from cigam_bayes.display import Rows, label_text, one_line_rows
+from cigam_bayes.results.findings import Finding
+from cigam_bayes.results.wording import worded
 
 
 def text(value: object) -> str:
@@ -20,7 +22,7 @@ def script_data(value: object) -> str:
 def facts(rows: Rows) -> str:
     """Names and values as a description list."""
     items = (
-        (f"<dt>{text(name)}</dt>" if name else "") + f"<dd>{text(value)}</dd>"
+        (f"<dt>{text(name)}</dt>" if name else "") + f"<dd>{text(worded(value))}</dd>"
         for name, value in one_line_rows(rows)
     )
     return f"<dl>{''.join(items)}</dl>"
@@ -38,9 +40,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def verdict(name: str, kind: str, headline: str, sentences: Iterable[str]) -> str:
-    """A box whose colour follows `kind`: "good", "doubtful" or "bad"."""
-    details = "".join(f"<p>{text(sentence)}</p>" for sentence in sentences)
+def verdict(name: str, question: str, finding: Finding) -> str:
+    """A box whose colour follows the finding's kind."""
+    meaning = f"<p>{text(finding.meaning)}</p>" if finding.meaning else ""
     return (
-        f'<div id="{name}" class="verdict {kind}"><strong>{text(headline)}</strong>{details}</div>'
+        f'<div id="{name}" class="verdict {finding.kind}"><h2>{text(question)}</h2>'
+        f"<strong>{text(finding.answer)}</strong>{meaning}</div>"
     )

@@ -11,12 +11,12 @@ from cigam_bayes.io.replacing import replacing
 from cigam_bayes.network.arguments import PathLike
 from cigam_bayes.results.description import model_rows, network_text, rank_kind
 from cigam_bayes.results.diagnostics.diagnosis import Diagnosis
+from cigam_bayes.results.findings import QUESTIONS, Findings, findings, usual_check
 from cigam_bayes.results.parameters import parameter_summary
 from cigam_bayes.results.plots.matrix_plot import plot_matrix
 from cigam_bayes.results.plots.rank_plots import plot_degree_structure, plot_ranking
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.predictive.misfit import PredictiveCheck
-from cigam_bayes.results.predictive.replication import predictive_check
 from cigam_bayes.results.report import markup
 from cigam_bayes.results.report.figures import figure
 from cigam_bayes.results.report.ranking_section import node_table
@@ -47,7 +47,7 @@ def _page(fit: Posterior, diagnosis: Diagnosis, title: str) -> str:
         files(__package__).joinpath(name).read_text(encoding="utf-8")
         for name in ("page.html", "page.css", "table.js")
     )
-    check = predictive_check(fit)
+    check = usual_check(fit)
     return Template(template).substitute(
         title=markup.text(title),
         subtitle=markup.text(network_text(fit.graph)),
@@ -56,38 +56,20 @@ def _page(fit: Posterior, diagnosis: Diagnosis, title: str) -> str:
         script=script,
         # The page's policy lets this one script run, and lets nothing be fetched.
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        verdicts=_verdicts(diagnosis, check),
+        verdicts=_verdicts(findings(fit, diagnosis)),
         ranking_figures=_ranking_figures(fit),
         data=markup.facts(fit.graph._summary_rows()),
         model=markup.facts(model_rows(fit)),
         parameters=_parameters(fit),
-        diagnostics=markup.facts(diagnosis._check_rows()),
+        diagnostics=markup.facts(diagnosis._rows()),
         check=markup.facts(check._rows()),
         check_figures=_check_figures(check),
         **node_table(fit),
     )
 
 
-def _verdicts(diagnosis: Diagnosis, check: PredictiveCheck) -> str:
-    sampling = ["The chains agree, and hold enough independent draws for the results below."]
-    if diagnosis.modes:
-        sampling.append(
-            f"The posterior has several modes: {dict(diagnosis._check_rows())['Modes']}."
-        )
-    if not diagnosis.ok:
-        sampling = [*diagnosis.problems, diagnosis.advice]
-    if check.ok:
-        headline = "No misfit found in degrees or edge sizes."
-        suitability = ["Networks simulated from the fit resemble this one in both."]
-    else:
-        headline = "The model does not reproduce this network."
-        suitability = [
-            *check.findings,
-            "The intervals below assume the model; read them with care.",
-        ]
-    return markup.verdict(
-        "sampling", "good" if diagnosis.ok else "bad", diagnosis._title, sampling
-    ) + markup.verdict("suitability", "good" if check.ok else "doubtful", headline, suitability)
+def _verdicts(found: Findings) -> str:
+    return "".join(map(markup.verdict, found._fields, QUESTIONS, found))
 
 
 def _ranking_figures(fit: Posterior) -> str:

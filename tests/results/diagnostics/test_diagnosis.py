@@ -44,7 +44,7 @@ def test_a_healthy_fit_is_silent():
         ({"stats": {"energy": noise(0.03)}}, "E-BFMI", "warmup"),
         ({"chains": 1}, "One chain", "chains=4"),
         ({"draws": 1}, "too few", "draws=1000"),
-        ({"r": noise(1, (4, 2, 6)), "rank_thinning": 200}, "Too few rank", "rank_memory="),
+        ({"r": noise(1, (4, 2, 6)) % 1, "rank_thinning": 200}, "Too few rank", "rank_memory="),
     ],
 )
 def test_each_failure_warns_and_says_what_to_do(changes, problem, advice):

@@ -73,7 +73,7 @@ def test_a_poor_fit_says_so_and_leaves_no_figure_open(tmp_path):
     graph = cb.Hypergraph([(0, 1), (0, 1), (1, 2), (2,)])
     made_up_fit(graph, ranks=[1, 0.5, 0], draws=2).report(tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert re.search('id="sampling" class="verdict bad"><strong>Do not trust.*Run longer', html)
+    assert re.search('id="sampling" class="verdict bad">.*?<strong>Do not trust.*Run longer', html)
     assert "duplicate edges dropped: 1" in html
     assert plt.get_fignums() == []
 

@@ -1,0 +1,149 @@
+"""Is there a core, does the model fit, did the sampler work: one wording for every reader."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.stats import spearmanr
+
+from cigam_bayes.errors import InputError, listed
+from cigam_bayes.results.description import rank_kind
+from cigam_bayes.results.diagnostics.diagnosis import Diagnosis
+from cigam_bayes.results.partition.once import once_per_posterior
+from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.predictive.misfit import LEVEL, PredictiveCheck
+from cigam_bayes.results.predictive.replication import predictive_check
+from cigam_bayes.results.screening.quick_test import QuickTest, quick_core_test
+from cigam_bayes.results.wording import worded
+
+_ASPECTS = {"sizes": "edge counts", "bands": "densities by rank"}
+# What a misfit means for the ranking. The first aspect that failed speaks.
+_CONSEQUENCES = {
+    "degrees": "The ranking rests on the degrees, so it may be wrong.",
+    "bands": "The order may hold, but the core's border and the intervals are rough.",
+    "weights": "The weights may count for too much or too little in the ranking.",
+    "sizes": "The order may hold, but the intervals are rough.",
+    "clustering": "That is common: ranks ignore tight groups, so intervals may be too narrow.",
+}
+_NO_RANKING = "Do not report its ranking as one from core to periphery."
+_SHORT_ADVICE = 130  # characters
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A question's `answer`, and its `meaning` for the reader."""
+
+    kind: Literal["good", "doubtful", "bad", "neutral"]
+    answer: str
+    meaning: str = ""
+
+
+class Findings(NamedTuple):
+    core: Finding
+    suitability: Finding
+    sampling: Finding
+
+
+QUESTIONS = ("Is there a core?", "Does the model fit?", "Did the sampler work?")
+
+
+@once_per_posterior
+def usual_check(fit: Posterior) -> PredictiveCheck:
+    """The predictive check at its defaults."""
+    return predictive_check(fit)
+
+
+@once_per_posterior
+def core_test(fit: Posterior) -> QuickTest:
+    """The quick test for a core, on as much of the network as the model read."""
+    weighted = getattr(fit.model, "weighted", False)
+    return quick_core_test(fit.graph, fit.graph.weights if weighted else None)
+
+
+def findings(fit: Posterior, diagnosis: Diagnosis) -> Findings:
+    """The answers to `QUESTIONS`. Only the first call for a posterior costs anything."""
+    found = [_core(fit), _suitability(fit), _sampling(diagnosis)]
+    if not core_test(fit).has_core:  # A sound fit of noise is no good news.
+        found = [replace(one, kind="neutral") if one.kind == "good" else one for one in found]
+    return Findings(*(Finding(one.kind, worded(one.answer), worded(one.meaning)) for one in found))
+
+
+def _core(fit: Posterior) -> Finding:
+    test = core_test(fit)
+    if test.outcome == "bipartite":
+        return Finding(
+            "bad",
+            "No core was found: the graph is bipartite, so every edge joins its two sides.",
+            f"{_NO_RANKING} Make one side the edges of a hypergraph.",
+        )
+    if test.outcome == "hollow":
+        answer = "No core was found: the best-connected nodes are hubs that avoid one another."
+        return Finding("bad", answer, _NO_RANKING)
+    if test.outcome == "even":
+        subject = "the degrees" if test.basis == "degrees" else "the degrees and weights"
+        return Finding(
+            "bad",
+            f"No core was found: {subject} do not clearly vary more than by chance.",
+            "Do not report its ranking. cb.check_core(g) is a second test, on held-out edges.",
+        )
+    spread = _spread(test)
+    if rank_kind(fit) != "latent" and not _follows(fit, test):
+        return Finding(
+            "doubtful",
+            "The network has a core, but these ranks do not follow it.",
+            "Check that a high rank means the core, or let the model learn the ranks.",
+        )
+    if test.outcome == "faint":
+        meaning = "Most of the order is noise, so report no position without its interval."
+        return Finding("doubtful", f"There is a faint core: {spread}.", meaning)
+    beyond = "cb.check_core(g) tests whether it is more than the degrees."
+    return Finding("good", f"There is a core: {spread}.", beyond * (test.basis == "degrees"))
+
+
+def _spread(test: QuickTest) -> str:
+    ratio = test.evidence.ratio
+    decimals = 2 if ratio < 2 else 1 if ratio < 10 else 0
+    subject = "the degrees" if test.basis == "degrees" else "the nodes' weights"
+    return f"{subject} have {ratio:,.{decimals}f} times the variance of chance"
+
+
+def _follows(fit: Posterior, test: QuickTest) -> bool:
+    """Whether ranks from outside the network rise with what shows the core in it."""
+    return np.ptp(fit.rank_mean) > 0 and spearmanr(fit.rank_mean, test.evidence.scores)[0] > 0
+
+
+def _suitability(fit: Posterior) -> Finding:
+    try:
+        check = usual_check(fit)
+    except InputError as refusal:
+        return Finding("doubtful", "The fit could not be checked.", str(refusal))
+    failed = [name for name, p_value in check.p_values.items() if p_value < LEVEL]
+    passed = _aspects([name for name in check.p_values.index if name not in failed])
+    if check.ok:
+        meaning = "" if core_test(fit).has_core else "A model can match a network that has no core."
+        return Finding("good", f"No misfit found in the {passed}.", meaning)
+
+    if not failed:
+        answer = "The model does not reproduce this network: it expects far too many edges."
+    elif failed == ["clustering"]:
+        answer = f"The model reproduces the {passed}, but not the clustering."
+    else:
+        answer = f"The model does not reproduce the {_aspects(failed)}."
+        answer += f" It matches the {passed}." * bool(passed)
+    meaning = next((text for name, text in _CONSEQUENCES.items() if name in failed), None)
+    meaning = meaning or "The intervals assume the model, so they are rough."
+    advice = " cb.rank(g) usually fits better."
+    return Finding("bad" if "degrees" in failed else "doubtful", answer, meaning + advice)
+
+
+def _aspects(names: list[str]) -> str:
+    return listed([_ASPECTS.get(name, name) for name in names])
+
+
+def _sampling(diagnosis: Diagnosis) -> Finding:
+    if diagnosis.ok:
+        modes = "The posterior has several modes, and its means and intervals span them."
+        return Finding("good", diagnosis._title, modes * bool(diagnosis.modes))
+    failed = listed([check.name for check in diagnosis._checks if check.problem])
+    advice = diagnosis.advice if len(diagnosis.advice) <= _SHORT_ADVICE else "See the advice below."
+    return Finding("bad", f"{diagnosis._title} Failed checks: {failed}.", advice)
