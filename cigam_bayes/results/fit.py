@@ -160,6 +160,17 @@ class Fit(Summarised):
         """
         return posterior_core(self._posterior, coverage=coverage, draws=draws)
 
+    def plot_network(self, ax: Axes | None = None, *, names: int | None = None) -> Axes:
+        """The network with its core in the middle, and its highest nodes named.
+
+        Colour is a node's chance of being in the core; its dot and halo span its rank's 90%
+        interval. Of a large network a part is drawn, and the key says which. `names` is how
+        many nodes to name; a name that finds no room is left out.
+        """
+        from cigam_bayes.results.plots.network_plot import plot_network
+
+        return plot_network(self._posterior, ax, names)
+
     def plot_degree_structure(self, ax: Axes | None = None) -> Axes:
         """Sorted degrees against the degree at each posterior position (mean ± sd), log-log."""
         from cigam_bayes.results.plots.rank_plots import plot_degree_structure

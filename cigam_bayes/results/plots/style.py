@@ -37,12 +37,14 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = FIGURE_SIZE) -> Axe
     return ax
 
 
-def legend_below(ax: Axes, keys: Mapping[str, Any], points: float, columns: int = 2) -> None:
+def legend_below(
+    ax: Axes, keys: Mapping[str, Any], points: float, title: str | None = None
+) -> None:
     """A legend this many points under the axes, where it can hide nothing."""
     from matplotlib.transforms import ScaledTranslation
 
     down = ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
-    ax.legend(
+    legend = ax.legend(
         keys.values(),
         keys,
         loc="upper center",
@@ -51,10 +53,20 @@ def legend_below(ax: Axes, keys: Mapping[str, Any], points: float, columns: int 
         borderaxespad=0,
         columnspacing=1.2,
         handletextpad=0.5,
-        ncols=columns,
+        ncols=2,
+        title=title,
+        title_fontsize="small",
         fontsize="small",
         frameon=False,
     )
+    legend.get_title().set_multialignment("center")
+    if ax.figure.get_layout_engine() is None:
+        # Nothing else will make room, so take it from the axes, as a colour bar does.
+        box = ax.get_position(original=True)
+        needed = legend.get_window_extent().height + (points - 24) * ax.figure.dpi / 72
+        taken = min(max(needed / ax.figure.bbox.height, 0), box.height / 2)
+        ax.set_position((box.x0, box.y0 + taken, box.width, box.height - taken))
+        ax.set_in_layout(True)
 
 
 def plain_text(label: object, most: int = 40) -> str:
@@ -66,11 +78,17 @@ def plain_text(label: object, most: int = 40) -> str:
     return text.replace("$", r"\$")
 
 
-def name_ticks(axis: Axis, ticks: Any, labels: Sequence[object], **text: Any) -> None:
-    """Put the user's labels on an axis: never as maths or TeX, and in fonts that can show them."""
+def literal_names(labels: Sequence[object]) -> tuple[list[str], dict[str, Any]]:
+    """Labels as texts, and how to draw them: never as maths or TeX, in fonts that can show them."""
     names = [plain_text(name) for name in distinct_texts(labels, label_text)]
-    text = {"fontsize": "small", "fontfamily": _font_families("".join(names)), **text}
-    axis.set_ticks(ticks, names, usetex=False, parse_math=True, **text)
+    families = _font_families("".join(names))
+    return names, {"fontsize": "small", "fontfamily": families, "usetex": False, "parse_math": True}
+
+
+def name_ticks(axis: Axis, ticks: Any, labels: Sequence[object], **text: Any) -> None:
+    """Put the user's labels on an axis."""
+    names, literal = literal_names(labels)
+    axis.set_ticks(ticks, names, **literal | text)
     axis.set_tick_params(length=0)
 
 
