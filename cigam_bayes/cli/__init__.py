@@ -13,7 +13,13 @@ from typing import Any
 import click
 
 from cigam_bayes import __version__
-from cigam_bayes.cli import check_commands, fit_commands, install_command, network_commands
+from cigam_bayes.cli import (
+    check_commands,
+    fit_commands,
+    install_command,
+    network_commands,
+    stopping,
+)
 from cigam_bayes.errors import EngineError, InputError
 
 
@@ -39,10 +45,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     if arguments is None:  # a job scheduler's stop cleans up as Ctrl-C does
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+    state = stopping.State()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            return cigam.main(arguments, "cigam", standalone_mode=False) or 0
+            return cigam.main(arguments, "cigam", standalone_mode=False, obj=state) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return error.exit_code
@@ -50,17 +57,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command = error.ctx.command_path if error.ctx else "cigam"
         return _fail(f"{error.format_message()} See `{command} --help`.", 2)
     except InputError as error:
-        return _fail(str(error), 2)
+        return _fail(str(error), 2, error)
     except EngineError as error:
-        return _fail(str(error), 1)
-    except MemoryError:
-        return _fail("Out of memory. Lower --rank-memory or --draws, or clean up the network.", 1)
-    except click.Abort:
-        return _fail("Interrupted. Earlier results are as they were.", 130)
+        return _fail(str(error), 1, error)
+    except OSError as error:  # such as a full disk under standard output
+        return _fail(f"{error}. {state.words}", 1, error)
+    except MemoryError as error:
+        advice = "Lower --rank-memory or --draws, or clean up the network."
+        return _fail(f"Out of memory. {advice}", 1, error)
+    except click.Abort as error:
+        return _fail(f"Interrupted. {state.words}", 130, error.__cause__)
 
 
-def _fail(message: str, code: int) -> int:
-    click.echo(f"Error: {message}", err=True)
+def _fail(message: str, code: int, cause: BaseException | None = None) -> int:
+    click.echo(" ".join(["Error:", message, *getattr(cause, "__notes__", ())]), err=True)
     return code
 
 

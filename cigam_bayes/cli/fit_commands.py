@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import cigam_bayes as cb
-from cigam_bayes.cli import check_commands, inputs, options, outputs
+from cigam_bayes.cli import check_commands, inputs, options, outputs, stopping
 from cigam_bayes.cli.options import PATH, Options
 
 
@@ -17,6 +17,7 @@ def demo(out: Path, sampling: Options) -> None:
     """Fit the characters of Les Misérables, and write what `fit` writes."""
     outputs.check_outputs(out, outputs.FIT_FILES)
     graph = inputs.describe(cb.examples.les_miserables(), "Les Misérables")
+    outputs.check_room_for_fit(out, graph, sampling, {})
     outputs.deliver_fit(cb.CIGAM().sample(graph, **sampling), out)
 
 
@@ -46,6 +47,7 @@ def fit(
     outputs.check_outputs(out, outputs.FIT_FILES, file, *ranking.values())
     graph = inputs.describe(inputs.network(file, **source), file)
     given = inputs.ranks_from(graph, ranking, source)
+    outputs.check_room_for_fit(out, graph, sampling, given)
     with inputs.cluster(scheduler) as client:
         result = cigam.sample(graph, **given, **sampling, executor=client)
     outputs.deliver_fit(result, out)
@@ -112,10 +114,11 @@ def batch(
 
     cigam = inputs.model_from(model)
     outputs.check_outputs(out, ("batch.csv",), *files, *ranking.values())
+    stopping.if_interrupted(f"The fits that finished are in {out}. Run it again to go on.")
     with inputs.cluster(scheduler) as client:
         table = run_batch(cigam, by_name(files), out, prepare, **sampling, executor=client)
-    outputs.write_together(out, {"batch.csv": outputs.table(table)})
     click.echo(table.drop(columns="note").to_string())
     for name, note in table["note"][table["note"] != ""].items():
         click.echo(f"{name}: {note}")
+    outputs.write_together(out, {"batch.csv": outputs.table(table)})
     return int((table["status"] == "failed").any())

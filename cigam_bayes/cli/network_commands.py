@@ -44,9 +44,11 @@ def info(file: Path, as_json: bool, **source: Options) -> None:
 @options.cleanup_options
 def clean(file: Path, out: Path, **source: Options) -> None:
     """Write a network out again, after any clean-up steps."""
+    from cigam_bayes.io.replacing import make_folder
+
     outputs.check_outputs(out.parent, (out.name,), file)
     graph = inputs.describe(inputs.network(file, **source), file, err=False)
-    out.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(out.parent)
     cb.write(graph, out)
 
 

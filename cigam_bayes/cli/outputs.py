@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from cigam_bayes.cli import stopping
 from cigam_bayes.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from cigam_bayes.cli.options import Options
+    from cigam_bayes.network.hypergraph import Hypergraph
     from cigam_bayes.results.fit import Fit
 
 Writer = Callable[[Path], object]
 
 FIT_FILES = ("fit.nc", "ranking.csv", "summary.csv", "degree_structure.png", "report.html")
 _NODES_SHOWN = 10
+_BESIDE_THE_DRAWS = 500_000  # bytes, for the pictures and the report of the smallest fit
 
 
 def check_outputs(folder: Path, names: tuple[str, ...], *inputs: object) -> None:
@@ -36,14 +39,27 @@ def check_outputs(folder: Path, names: tuple[str, ...], *inputs: object) -> None
             raise InputError(f"{target} is an input, and would be overwritten. Change --out.")
 
 
+def check_room_for_fit(folder: Path, graph: Hypergraph, sampling: Options, given: Options) -> None:
+    """Refuse, before the sampling, a folder that has no room for the results."""
+    from cigam_bayes.inference.draws import Settings
+    from cigam_bayes.io.replacing import check_room
+    from cigam_bayes.results.storage.netcdf import least_size
+
+    lengths = {key: sampling[key] for key in ("chains", "draws", "rank_memory") if key in sampling}
+    known = given.get("ranks") is not None
+    check_room(folder, least_size(graph, Settings(0, **lengths), known) + _BESIDE_THE_DRAWS)
+
+
 def write_together(folder: Path, writers: Mapping[str, Writer]) -> None:
     """Write every file aside, and move them in only when all are whole."""
-    from cigam_bayes.io.replacing import replacing
+    from cigam_bayes.io.replacing import make_folder, replace_together
 
-    folder.mkdir(parents=True, exist_ok=True)
-    with ExitStack() as stack:
-        for name, write in writers.items():
-            write(stack.enter_context(replacing(folder / name)))
+    make_folder(folder.expanduser())
+    done = f"The new results in {folder} are complete."
+    replace_together(
+        {folder / name: write for name, write in writers.items()},
+        then=partial(stopping.if_interrupted, done),
+    )
     click.echo(f"Wrote {', '.join(writers)} to {folder}", err=True)
 
 
@@ -67,21 +83,23 @@ def picture(plot: Callable[[Any], object], size: tuple[float, float] = (6, 4.4))
 
 def deliver_fit(fit: Fit, folder: Path) -> None:
     """Write a fit's files, then print its summary and the top of its ranking."""
-    ranking = fit.ranking()
-    writers = (
-        fit.save,
-        table(ranking),
-        table(fit.summary()),
-        picture(fit.plot_degree_structure),
-        fit.report,
-    )
+    from cigam_bayes.results.storage.rescue import rescue
+
     try:
+        ranking = fit.ranking()
+        writers = (
+            fit.save,
+            table(ranking),
+            table(fit.summary()),
+            picture(fit.plot_degree_structure),
+            fit.report,
+        )
         write_together(folder, dict(zip(FIT_FILES, writers, strict=True)))
-    except Exception:
+    except BaseException as error:
         # The draws may have taken an hour, and everything else can be made from them.
-        rescued = folder / f"rescued-fit-{fit.seed}.nc"
-        fit.save(rescued)
-        click.echo(f"Not every file could be made. The draws are in {rescued}.", err=True)
+        if not stopping.has_written():
+            beside = folder if isinstance(error, Exception) else None
+            error.add_note(rescue(fit.save, f"fit-{fit.seed}", beside))
         raise
     click.echo(f"{fit}\n\n{top_of(ranking)}")
 

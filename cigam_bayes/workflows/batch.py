@@ -22,12 +22,13 @@ from cigam_bayes.inference.parallel import task_outcomes
 from cigam_bayes.inference.sampler_choice import SAMPLERS
 from cigam_bayes.io.rank_files import align_ranks
 from cigam_bayes.io.reading import read
-from cigam_bayes.io.replacing import check_writable
+from cigam_bayes.io.replacing import check_room, check_writable, make_folder, replace_together
 from cigam_bayes.model.specification import Design, design_for
 from cigam_bayes.network.arguments import NetworkLike, PathLike, RanksLike
 from cigam_bayes.network.hypergraph import Hypergraph, as_hypergraph
 from cigam_bayes.results.fit import Fit
 from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.storage.rescue import rescue
 
 _COLUMNS = {"status": str, "ok": bool, "nodes": "Int64", "edges": "Int64", "file": str, "note": str}
 
@@ -104,7 +105,7 @@ def run_batch(
     **lengths: Any,
 ) -> pd.DataFrame:
     """Files are read and written here, so the workers need no shared folder."""
-    from cigam_bayes.results.storage.netcdf import load_posterior  # loads xarray
+    from cigam_bayes.results.storage.netcdf import least_size, load_posterior  # loads xarray
 
     for option in lengths:
         check_choice("An option", option, [field.name for field in fields(Settings)])
@@ -112,7 +113,7 @@ def run_batch(
     check_choice("engine", engine, ENGINES)
     settings = Settings(settle_seed(seed), **lengths)
     check_writable(out)
-    Path(out).expanduser().mkdir(parents=True, exist_ok=True)
+    make_folder(Path(out).expanduser())
     paths = {name: Path(out).expanduser() / _file_name(name) for name in sources}
 
     def is_finished(fit: Posterior, job: _Job) -> bool:
@@ -123,6 +124,9 @@ def run_batch(
             and fit.features is None
             and _same_ranks(fit, job)
         )
+
+    def check_room_for(job: _Job) -> None:
+        check_room(out, least_size(job.graph, settings, known_ranks=job.r is not None))
 
     rows: dict[Hashable, dict[str, Any]] = {}
     jobs: dict[Hashable, _Job] = {}
@@ -137,6 +141,7 @@ def run_batch(
             ):
                 rows[name] = _row("skipped", Fit(earlier), paths[name])
             else:
+                check_room_for(job)
                 jobs[name] = job
         except Exception as error:
             rows[name] = _failure(error)
@@ -146,8 +151,10 @@ def run_batch(
     for index, draws in task_outcomes(task, list(jobs.values()), executor=executor, label=label):
         name, job = names[index], jobs[names[index]]
         try:
+            if executor is None:  # the sampling is still ahead, and earlier fits took room
+                check_room_for(job)
             fit = Fit(Posterior(model, job.graph, job.design, settings, draws(), job.r))
-            fit.save(paths[name])
+            _save(fit, paths[name])
             rows[name] = _row("fitted", fit, paths[name])
         except Exception as error:
             rows[name] = _failure(error)
@@ -178,6 +185,14 @@ def _sample(settings: Settings, sampler: str, engine: str, job: _Job) -> Draws:
     return sample_posterior(
         job.graph, job.design, settings, r=job.r, sampler=sampler, engine=engine
     )
+
+
+def _save(fit: Fit, path: Path) -> None:
+    try:
+        replace_together({path: fit.save})
+    except InputError as error:
+        kept = rescue(fit.save, f"{path.stem[:50]}-{fit.seed}")
+        raise InputError(f"{error} {kept}") from error
 
 
 def _row(status: str, fit: Fit, path: Path) -> dict[str, Any]:

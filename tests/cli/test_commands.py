@@ -8,32 +8,13 @@ import pandas as pd
 import pytest
 
 import cigam_bayes as cb
-from cigam_bayes.cli import main
 from cigam_bayes.cli.outputs import FIT_FILES
+from tests.faults import contents
 from tests.support import data_path
 
 pytestmark = pytest.mark.filterwarnings(r"ignore:.*\.nc.*Do not trust")
 
 SHORT = "--chains 1 --warmup 60 --draws 30 --seed 3"
-
-
-@pytest.fixture
-def cigam(tmp_path, monkeypatch, capsys):
-    """Runs a command line in a folder that holds edges.csv and scores.csv."""
-    monkeypatch.chdir(tmp_path)
-    graph = cb.examples.les_miserables()
-    pd.DataFrame(graph.edges, columns=["source", "target"]).to_csv("edges.csv", index=False)
-    graph.degrees.to_csv("scores.csv")
-
-    def run(line, *more):
-        code = main([*line.split(), *map(str, more)])
-        return code, *capsys.readouterr()
-
-    return run
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 def test_the_import_and_the_help_load_nothing_heavy():
@@ -144,26 +125,6 @@ def test_an_unusable_folder_is_found_before_sampling(cigam, tmp_path):
     (tmp_path / "scores.csv").rename("ranking.csv")
     code, _, err = cigam("fit edges.csv --ranks ranking.csv --scale-ranks --out .")
     assert (code, "is an input" in err) == (2, True)
-
-
-@pytest.mark.parametrize(("failure", "code"), [(KeyboardInterrupt, 130), (MemoryError, 1)])
-def test_a_stop_while_writing_leaves_earlier_results_whole(
-    cigam, tmp_path, monkeypatch, failure, code
-):
-    def stop(*_):
-        raise failure
-
-    (tmp_path / "o").mkdir()
-    for name in FIT_FILES:
-        (tmp_path / "o" / name).write_text("earlier")
-    monkeypatch.setattr(cb.Fit, "report", stop)
-
-    assert cigam(f"fit edges.csv --ranks degree --out o {SHORT}")[0] == code
-    left = contents(tmp_path / "o")
-    if failure is MemoryError:
-        assert cb.load("o/rescued-fit-3.nc").seed == 3
-        del left["rescued-fit-3.nc"]
-    assert left == dict.fromkeys(FIT_FILES, b"earlier")
 
 
 def test_info_counts_what_was_cleaned(cigam, tmp_path):

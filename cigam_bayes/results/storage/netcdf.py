@@ -1,37 +1,75 @@
 """Writing and opening the netCDF file of a saved fit."""
 
+import errno
+import inspect
 import os
 import warnings
+from functools import partial
 from importlib.metadata import version
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+import h5netcdf
 import h5py
 import numpy as np
 import xarray as xr
 
 from cigam_bayes.errors import DiagnosticWarning, InputError
-from cigam_bayes.io.replacing import replacing
+from cigam_bayes.inference.draws import Settings
+from cigam_bayes.io.leftovers import is_partial
+from cigam_bayes.io.replacing import is_disk_fault, replacing
 from cigam_bayes.model.specification import Specification
 from cigam_bayes.network.arguments import PathLike
+from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.storage.contents import FORMAT, groups_of, posterior_from
+from cigam_bayes.results.storage.rescue import rescue
+from cigam_bayes.results.storage.unfailing_file import unfailing_file
 
 _FORMAT_KEY, _VERSION_KEY = "cigam_format", "cigam_version"
+_LIBRARIES = ("cigam-bayes", "xarray", "h5netcdf", "h5py")
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # What HDF5, xarray, JSON and the constructors raise on a file whose contents are wrong.
 _DAMAGE = (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeError)
+_SYSTEM_FAULTS = (errno.EACCES, errno.EMFILE, errno.ENFILE, errno.ENOLCK, errno.ENOMEM, errno.EIO)
+_SCALAR_BYTES = 48  # of one draw's parameters and statistics
 
 
 def save_posterior(fit: Posterior, warning: str, path: PathLike) -> None:
-    """Write the fit, with the warning that it gave. A failure leaves whatever was at `path`."""
-    groups = groups_of(fit, warning)
+    """Write the fit, with the warning that it gave. A failure leaves whatever was at `path`.
+
+    If the disk is full the fit goes elsewhere, and the error says where.
+    """
     root = xr.Dataset(attrs={_FORMAT_KEY: FORMAT, _VERSION_KEY: version("cigam-bayes")})
-    with replacing(path) as temporary:
-        root.to_netcdf(temporary, engine="h5netcdf")
+    write = partial(_write_groups, {None: root, **groups_of(fit, warning)})
+    try:
+        write(path)
+    except InputError as error:
+        # A caller that is writing aside has other files to clear first, and rescues afterwards.
+        if is_partial(Path(path)) or not is_disk_fault(error):
+            raise
+        kept = rescue(write, f"{Path(path).stem[:50]}-{fit.settings.seed}")
+        raise InputError(f"{error} {kept}") from error.__cause__
+
+
+def least_size(graph: Hypergraph, settings: Settings, known_ranks: bool) -> int:
+    """The bytes that a saved fit will take, or a little less."""
+    precision, thinning = settings.rank_storage(graph.n_nodes)
+    n_ranks = 0 if known_ranks else -(-settings.draws // thinning) * graph.n_nodes
+    chain = n_ranks * np.dtype(precision).itemsize + settings.draws * _SCALAR_BYTES
+    return settings.chains * chain + graph.members.nbytes
+
+
+def _write_groups(groups: dict[Any, xr.Dataset], path: PathLike) -> None:
+    with (
+        replacing(path) as temporary,
+        unfailing_file(temporary) as stream,
+        h5netcdf.File(stream, "w", decode_vlen_strings=True) as file,
+    ):
         for name, group in groups.items():
-            group.to_netcdf(temporary, "a", group=name, engine="h5netcdf", encoding=_coding(group))
+            store = xr.backends.H5NetCDFStore(file, group=name, mode="a")
+            group.dump_to_store(store, encoding=_coding(group))
 
 
 def load_posterior(path: PathLike, model_class: type[Specification]) -> Posterior:
@@ -40,14 +78,43 @@ def load_posterior(path: PathLike, model_class: type[Specification]) -> Posterio
         raise InputError(f"Give the path of a saved fit, not a {type(path).__name__}.")
     file = Path(path).expanduser()
     _check_format(file)
+    tree = None
     try:
-        with xr.open_datatree(file, engine="h5netcdf", create_default_indexes=False) as tree:
+        with _open(file) as tree:
             fit, warning = posterior_from(tree, model_class)
     except _DAMAGE as error:
-        raise _damaged(file, error) from error
+        wrong_contents = tree is not None and isinstance(error, LookupError | ValueError)
+        if wrong_contents or not _checksums_hold(file):
+            raise _damaged(file, error) from error
+        installed = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+        raise InputError(
+            f"Cannot read {file}, although its checksums hold ({type(error).__name__}: {error}). "
+            f"Keep the file, and upgrade what reads it: {installed}."
+        ) from error
     if warning:
         warnings.warn(f"{file}: {warning}", DiagnosticWarning, stacklevel=3)
     return fit
+
+
+def _open(file: Path) -> xr.DataTree:
+    # An index of the labels is wasted work. xarray can be told so from 2025.7.1.
+    known = inspect.signature(xr.open_datatree).parameters
+    options: dict[str, Any] = {name: False for name in ["create_default_indexes"] if name in known}
+    return xr.open_datatree(file, engine="h5netcdf", **options)
+
+
+def _checksums_hold(file: Path) -> bool:
+    def read(_: str, part: Any) -> None:
+        dict(part.attrs)
+        if isinstance(part, h5py.Dataset):
+            part[()]
+
+    try:
+        with h5py.File(file, "r") as content:
+            content.visititems(read)
+    except _DAMAGE:
+        return False
+    return True
 
 
 def _coding(group: xr.Dataset) -> dict[Any, dict[str, Any]]:
@@ -99,6 +166,11 @@ def _check_format(file: Path) -> None:
 
 
 def _damaged(file: Path, cause: object) -> InputError:
+    if isinstance(cause, OSError) and cause.errno in _SYSTEM_FAULTS:
+        return InputError(
+            f"Cannot read {file}: {os.strerror(cause.errno)}. The file may well be sound: "
+            "try again, or from a copy on another disk."
+        )
     cause = f"{cause} is missing" if isinstance(cause, KeyError) else cause
     return InputError(
         f"{file} is truncated or damaged ({cause}). Copy it again from its source, or fit again."

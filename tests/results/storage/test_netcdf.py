@@ -1,3 +1,4 @@
+import errno
 import pickle
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ import xarray as xr
 
 import cigam_bayes as cb
 from cigam_bayes.results.storage import netcdf
+from tests.faults import contents, files_limited_to
 from tests.results.fits import HOSTILE, KINDS, MIXED, fit_of_kind, made_up_fit, path_graph
 
 
@@ -81,6 +83,58 @@ def test_an_interrupted_save_leaves_the_earlier_file(saved, saved_bytes, monkeyp
     with pytest.raises(KeyboardInterrupt):
         fit_of_kind("known").save(saved)
     assert list(saved.parent.iterdir()) == [saved] and saved.read_bytes() == saved_bytes
+
+
+@pytest.mark.parametrize("share", [0, 0.01, 0.3, 0.7, 0.9999])
+def test_a_disk_that_fills_at_any_point_gives_one_error(saved, saved_bytes, share, monkeypatch):
+    fit = fit_of_kind("latent")
+    monkeypatch.setenv("CIGAM_CACHE", str(saved.parent.with_name("cache")))
+    said = r"^Cannot write \S*fit\.nc: File too large.*No other folder"
+    with pytest.raises(cb.InputError, match=said), files_limited_to(int(share * len(saved_bytes))):
+        fit.save(saved)
+    assert contents(saved.parent) == {"fit.nc": saved_bytes}
+
+
+def test_the_draws_go_to_another_disk_and_overwrite_nothing_there(saved, tmp_path, monkeypatch):
+    def full_at_first(path):
+        if path.parent == saved.parent:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return usual(path)
+
+    usual, fit = netcdf.unfailing_file, fit_of_kind("known")
+    monkeypatch.setattr(netcdf, "unfailing_file", full_at_first)
+    monkeypatch.setenv("CIGAM_CACHE", str(tmp_path / "cache"))
+    places = set()
+    for _ in range(2):
+        with pytest.raises(cb.InputError, match="No space left") as caught:
+            fit.save(saved)
+        places.add(str(caught.value).partition("The draws are in ")[2][:-1])
+    assert [cb.load(place) for place in places] == [fit, fit]
+
+
+def test_the_room_asked_for_is_a_little_less_than_is_taken(tmp_path):
+    fit = made_up_fit(path_graph(range(200)))
+    fit.save(tmp_path / "fit.nc")
+    asked = netcdf.least_size(fit.graph, fit._posterior.settings, known_ranks=False)
+    assert 0.8 < asked / (tmp_path / "fit.nc").stat().st_size <= 1
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [
+        (TypeError("unexpected keyword argument"), "checksums hold.*unexpected keyword.*xarray"),
+        (ValueError("unrecognized engine"), "checksums hold.*unrecognized engine"),
+        (OSError(errno.EMFILE, "Too many open files"), "Too many open files"),
+    ],
+)
+def test_a_good_file_is_not_blamed_for_a_fault_elsewhere(saved, monkeypatch, fault, said):
+    def fail(*_, **__):
+        raise fault
+
+    monkeypatch.setattr(xr, "open_datatree", fail)
+    with pytest.raises(cb.InputError, match=said) as caught:
+        cb.load(saved)
+    assert "damaged" not in str(caught.value)
 
 
 def test_unwritable_paths(tmp_path):
