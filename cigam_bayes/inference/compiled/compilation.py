@@ -1,16 +1,14 @@
-"""How the kernels are compiled, and where the machine code is kept."""
+"""How the kernels are compiled."""
 
-import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
 
-from cigam_bayes.inference.caches import cache_folder
+from cigam_bayes.inference.compiled.kernel_cache import KernelCache
+from cigam_bayes.io.interrupts import holding_interrupts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,30 +19,11 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_n
 _njit: Any = numba.njit  # its annotations leave out some of these options
 
 
-@cache
-def _kernel_folder() -> Path:
-    """A folder in the user's cache, named after the source of all the kernels.
-
-    Numba checks only a kernel's own file, so it would miss a change in one that the kernel calls.
-    """
-    digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(Path(__file__).parents[1].glob("*/*.py")):
-        digest.update(source.read_bytes())
-    numbas = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    return cache_folder("kernels", numbas) / digest.hexdigest()[:16]
-
-
 def kernel(function: Function) -> Function:
     """For calls from Python: compiled on first use, run without the GIL, cached where possible."""
-    config: Any = numba.config
-    # Numba reads this setting as it decorates. Where the folder is not writable it tries others.
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(_kernel_folder())
-    try:
-        return _njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder at all is writable
-        return _njit(**_OPTIONS)(function)
-    finally:
-        config.CACHE_DIR = usual
+    dispatcher = _njit(**_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    return dispatcher
 
 
 def routine(function: Function, **options: bool) -> Function:
@@ -62,18 +41,33 @@ def inlined(function: Function) -> Function:
 
 @contextmanager
 def on_first_compilation(action: Callable[[], None]) -> Iterator[None]:
-    """Call `action` once if anything in the block has to be compiled, not loaded from the cache."""
+    """Call `action` once if anything in the block has to be compiled, not loaded from the cache.
 
-    class Listener(event.Listener):
-        heard = False
+    Ctrl-C is heard between the compiler's passes and at the end, because one that lands in a
+    callback from LLVM is lost. So the block should do little besides compiling.
+    """
+    heard = False
 
-        def on_start(self, _: event.Event) -> None:
-            if not self.heard:
-                self.heard = True
-                action()
+    def announce() -> None:
+        nonlocal heard
+        if not heard:
+            heard = True
+            action()
 
-        def on_end(self, _: event.Event) -> None:
-            return
-
-    with event.install_listener("numba:compile", Listener()):
+    with (
+        holding_interrupts() as deliver,
+        event.install_listener("numba:compile", _OnStart(announce)),
+        event.install_listener("numba:run_pass", _OnStart(deliver)),
+    ):
         yield
+
+
+class _OnStart(event.Listener):
+    def __init__(self, action: Callable[[], None]) -> None:
+        self.action = action
+
+    def on_start(self, _: event.Event) -> None:
+        self.action()
+
+    def on_end(self, _: event.Event) -> None:
+        return

@@ -1,8 +1,17 @@
+import ctypes
 import os
 import shutil
+import signal
 import subprocess
 import sys
+import types
 
+import numba
+import pytest
+from numba.core import caching
+
+from cigam_bayes.inference.compiled import compilation, kernel_cache
+from tests.faults import ctrl_c_heard, files_limited_to
 from tests.support import ROOT
 
 # One small kernel stands for all, since one decorator makes them.
@@ -52,12 +61,85 @@ def test_kernels_are_cached_outside_a_read_only_package_until_its_source_changes
     assert second == [first[0], "3.0"]
     assert sorted(package.rglob("*")) == files
 
-    with (order / "swaps.py").open("a") as source:
+    with (order.with_name("compiled") / "randomness.py").open("a") as source:
         source.write("# changed\n")
     assert output_of(USE_A_KERNEL, tmp_path, cache) == first
 
 
-def test_a_cache_that_cannot_be_written_is_no_obstacle(tmp_path):
-    copy_of_package(tmp_path)
-    (tmp_path / "a file").touch()
-    assert output_of(USE_A_KERNEL, tmp_path, tmp_path / "a file")[1:] == ["compiled", "3.0"]
+def test_a_change_recompiles_only_the_samplers_that_use_it(tmp_path, monkeypatch):
+    sources = {
+        "one": "from cigam_bayes.inference.shared.a import f",
+        "other": "",
+        "shared": "from cigam_bayes.inference.deeper import a",
+        "deeper": "",
+    }
+    for name, text in sources.items():
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "a.py").write_text(text)
+    monkeypatch.setattr(kernel_cache, "_INFERENCE", tmp_path)
+    digest = kernel_cache._digest_of_sources.__wrapped__
+
+    before = digest(tmp_path / "one")
+    (tmp_path / "other" / "a.py").write_text("# changed")
+    assert digest(tmp_path / "one") == before
+    (tmp_path / "deeper" / "a.py").write_text("# changed")
+    assert digest(tmp_path / "one") != before
+
+
+@pytest.fixture
+def compiles(tmp_path, monkeypatch):
+    """Uses a kernel as a new process would, and says whether it had to be compiled."""
+    monkeypatch.setenv("CIGAM_CACHE", str(tmp_path / "cache"))
+    source = tmp_path / "small.py"
+    source.write_text("def twice(x):\n    return 2 * x\n")
+    module = types.ModuleType("small")
+    exec(compile(source.read_text(), str(source), "exec"), vars(module))
+    monkeypatch.setitem(sys.modules, "small", module)
+
+    def use():
+        heard = []
+        with compilation.on_first_compilation(lambda: heard.append(1)):
+            assert compilation.kernel(module.twice)(4) == 8
+        return bool(heard)
+
+    return use
+
+
+def test_a_full_disk_costs_only_a_compile(compiles):
+    with files_limited_to(10):
+        first = compiles()
+    assert [first, compiles(), compiles()] == [True, True, False]
+
+
+def test_a_warm_cache_is_used_although_it_is_read_only(compiles, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Permission denied")
+
+    assert compiles()
+    monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", refuse)  # stops root too
+    assert not compiles()
+
+
+def test_without_a_cache_folder_the_code_is_kept_beside_its_source(compiles, tmp_path):
+    (tmp_path / "cache").touch()
+    assert [compiles(), compiles()] == [True, False]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_made_again(compiles, tmp_path, suffix):
+    compiles()
+    [file] = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:40])
+    assert [compiles(), compiles()] == [True, False]
+
+
+def test_ctrl_c_inside_a_callback_from_c_still_stops_the_compiler():
+    callback = ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))
+    function = numba.njit(lambda: 1)
+    with (
+        ctrl_c_heard(),
+        pytest.raises(KeyboardInterrupt),
+        compilation.on_first_compilation(callback),
+    ):
+        function()
+    assert function.signatures == []
