@@ -1,28 +1,15 @@
-"""One chain of either engine, in a process of its own.
+"""One chain of either engine, in a process of its own, and what it prints."""
 
-Neither stanli nor cmdstanpy can be stopped from another thread, and both report progress by
-printing. A process can be stopped at once, its output is ours alone, and a crash in an engine
-does not take the user's notebook with it. The child ends when its standard input closes, so it
-never outlives its parent.
-"""
-
-import os
-import pickle
 import re
-import signal
-import subprocess
-import sys
-import tempfile
-import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import EngineError
 from cigam_bayes.inference.engines.interface import ChainJob, Engine
+from cigam_bayes.inference.engines.tethered import call_tethered
 
 _CHAIN_PREFIX = re.compile(r"^Chain \[\d+\]")
 _ITERATION = re.compile(r"Iteration:\s*(\d+) /")
@@ -65,72 +52,17 @@ def run_in_process(
     engine: Engine, program: Path, job: ChainJob, report: Callable[[int], None]
 ) -> tuple[dict[str, FloatArray], Console]:
     """Run the job. `report` hears the iterations done, and stops the chain by raising."""
-    built = engine.build(program)
     console = Console()
-    with tempfile.TemporaryDirectory(prefix="cigam-") as scratch:
-        Path(scratch, "job").write_bytes(pickle.dumps((engine, built, job)))
-        with _start(scratch) as child:
-            assert child.stdin is not None
-            reader = threading.Thread(target=console.read, args=(child.stdout,), daemon=True)
-            reader.start()
-            try:
-                while reader.is_alive():
-                    reader.join(0.1)
-                    report(console.iterations)
-                child.wait()
-            finally:
-                child.stdin.close()
-                try:
-                    child.wait(2)
-                except subprocess.TimeoutExpired:
-                    child.kill()
-                reader.join(2)
-        if child.returncode != 0:
-            said = "\n".join(dict.fromkeys(console.messages)) or "(nothing)"
-            raise EngineError(
-                f"A chain failed on the {engine.name} engine, with exit code {child.returncode}. "
-                f"The engine said:\n{said}"
-            )
-        with np.load(Path(scratch, "draws.npz")) as saved:
-            return dict(saved), console
+    chain = partial(_sample, engine, engine.build(program), job)
+    code, draws = call_tethered(chain, console.read, lambda: report(console.iterations))
+    if code != 0:
+        said = "\n".join(dict.fromkeys(console.messages)) or "(nothing)"
+        raise EngineError(
+            f"A chain failed on the {engine.name} engine, with exit code {code}. "
+            f"The engine said:\n{said}"
+        )
+    return draws, console
 
 
-def _start(scratch: str) -> subprocess.Popen[str]:
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),
-        "PYTHONIOENCODING": "utf-8",
-        "TMPDIR": scratch,  # so that a stopped CmdStan leaves no files behind
-        "OPENBLAS_NUM_THREADS": "1",
-    }
-    return subprocess.Popen(
-        [sys.executable, "-u", "-P", "-m", __name__, scratch],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        env=environment,
-        start_new_session=True,
-    )
-
-
-def _end_with_parent() -> None:
-    os.read(0, 1)
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(os.getpid())], check=False)
-    else:
-        os.killpg(os.getpid(), signal.SIGKILL)
-
-
-def _child(scratch: str) -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    engine, built, job = pickle.loads(Path(scratch, "job").read_bytes())
-    try:
-        draws = engine.sample(built, job)
-    except (RuntimeError, ValueError) as error:
-        sys.exit(str(error))
-    np.savez(Path(scratch, "draws.npz"), **draws)
-
-
-if __name__ == "__main__":
-    _child(sys.argv[1])
+def _sample(engine: Engine, built: Path, job: ChainJob, _: Path) -> dict[str, FloatArray]:
+    return engine.sample(built, job)

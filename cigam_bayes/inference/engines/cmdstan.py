@@ -7,16 +7,21 @@ import re
 import shutil
 import sys
 import tempfile
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import ClassVar
 
 from cigam_bayes.aliases import FloatArray
-from cigam_bayes.errors import EngineError
+from cigam_bayes.errors import EngineError, InputError
 from cigam_bayes.inference.caches import cache_folder
 from cigam_bayes.inference.engines.interface import PROGRESS_EVERY, STATISTICS, ChainJob
+from cigam_bayes.inference.engines.tethered import call_tethered
+from cigam_bayes.io.replacing import check_room, check_writable, replacing
 
 _INCLUDE = re.compile(r"^[ \t]*#include[ \t]+(\S+)[ \t]*$", re.MULTILINE)
 _SUFFIX = ".exe" if os.name == "nt" else ""
+_ROOM_TO_BUILD = 100_000_000  # bytes, for the compiler's own files too
 
 
 class CmdStan:
@@ -29,19 +34,18 @@ class CmdStan:
 
         source = with_includes(program)
         try:
-            home = Path(cmdstanpy.cmdstan_path())
-            cache = cache_folder("stan")
-            executable = cache / _build_key(source, home) / (program.stem + _SUFFIX)
+            key = _build_key(source, Path(cmdstanpy.cmdstan_path()))
+            executable = _place_for(Path(key, program.stem + _SUFFIX))
             if not executable.exists():
                 executable.parent.mkdir(parents=True, exist_ok=True)
                 # One lock for all programs: a first build also writes inside CmdStan's own folder.
-                with FileLock(cache / "build.lock"):
+                with FileLock(executable.parents[1] / "build.lock"):
                     if not executable.exists():
                         _compile(source, executable)
         except OSError as error:
             raise EngineError(
-                f"Could not build {program.name} in the cache: {error}. "
-                "Set CIGAM_CACHE to a folder that you can write to."
+                f"Could not build {program.name}: {error}. "
+                "Set CIGAM_CACHE to a folder that has room and that you may write to."
             ) from error
         except (ValueError, RuntimeError) as error:
             raise EngineError(
@@ -93,12 +97,40 @@ def _build_key(source: str, home: Path) -> str:
     return digest.hexdigest()[:16]
 
 
+def _place_for(name: Path) -> Path:
+    """In the cache if it is there or would fit, else in a folder that lasts for this run."""
+    with suppress(OSError, InputError):
+        cached = cache_folder("stan") / name
+        if not cached.exists():
+            check_writable(cached.parent)
+            check_room(cached.parent, _ROOM_TO_BUILD)
+        return cached
+    return Path(_folder_for_this_run().name) / name
+
+
+@cache
+def _folder_for_this_run() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="cigam-", ignore_cleanup_errors=True)
+
+
 def _compile(source: str, executable: Path) -> None:
+    print(f"Compiling {executable.stem} with CmdStan; this happens once.", file=sys.stderr)
+    said: list[str] = []
+    build = partial(_compile_in, source, executable)
+    # Make cannot take a path with spaces, and a temporary folder may not allow programs to run.
+    plain = re.fullmatch(r"[\w./\\:-]+", str(executable.parent), re.ASCII)
+    code, _ = call_tethered(build, said.extend, scratch_in=executable.parent if plain else None)
+    if code != 0:
+        raise RuntimeError("".join(said).strip() or f"(nothing; its exit code was {code})")
+
+
+def _compile_in(source: str, executable: Path, scratch: Path) -> None:
     import cmdstanpy
 
-    print(f"Compiling {executable.stem} with CmdStan; this happens once.", file=sys.stderr)
+    cmdstanpy.disable_logging()  # the error holds all that the compiler said
     # Built apart and moved in whole, so that an interrupted build is never taken for a good one.
-    with tempfile.TemporaryDirectory(dir=executable.parent) as scratch:
-        copy = Path(scratch, executable.stem + ".stan")
-        copy.write_text(source, encoding="utf-8")
-        shutil.move(cmdstanpy.CmdStanModel(stan_file=copy).exe_file, executable)
+    copy = scratch / f"{executable.stem}.stan"
+    copy.write_text(source, encoding="utf-8")
+    built = cmdstanpy.CmdStanModel(stan_file=copy).exe_file
+    with replacing(executable) as temporary:
+        shutil.copy(built, temporary)

@@ -1,13 +1,25 @@
 """Finding out whether the user's CmdStan can be used, and installing one."""
 
 import os
+import re
 import shutil
+import tempfile
+from collections import deque
+from collections.abc import Iterator
+from contextlib import ExitStack, chdir, contextmanager
+from functools import partial
+from http.client import HTTPException
 from pathlib import Path
 
-from cigam_bayes.errors import EngineError
+from tqdm import tqdm
+
+from cigam_bayes.errors import EngineError, InputError
+from cigam_bayes.inference.engines.tethered import call_tethered
+from cigam_bayes.io.replacing import check_writable, make_folder
 
 OLDEST_CMDSTAN = (2, 37)  # what cmdstanpy 2 accepts
 
+_LAST_LINES = 40  # of a failed build
 _TOOLCHAIN_HELP = (
     "On Debian or Ubuntu run `sudo apt install build-essential`; on macOS, "
     "`xcode-select --install`; on Windows, install RTools."
@@ -41,40 +53,117 @@ def cmdstan_problem() -> str | None:
 def install_cmdstan(
     *, version: str | None = None, folder: Path | None = None, overwrite: bool = False
 ) -> Path:
-    """Download and build CmdStan, and return its folder. Progress goes to standard output."""
+    """Download and build CmdStan, and return its folder. A failure leaves what was there."""
     # cmdstanpy.install_cmdstan would turn the cause of a failure into a bare False.
-    from cmdstanpy.install_cmdstan import CmdStanInstallError, InstallationSettings, run_install
+    from cmdstanpy.install_cmdstan import home_cmdstan, latest_version, run_compiler_install
 
+    if version:
+        version = version.removeprefix("v")
+        if not re.fullmatch(r"git:[\w./-]+|\d+\.\d+\.\d+(-\w+)?", version):
+            raise InputError(f"--version cannot be {version!r}. Write it as 2.37.0 or git:develop.")
+        _refuse_too_old(version)
     on_windows = os.name == "nt"  # where cmdstanpy fetches a toolchain itself
     if not on_windows and (missing := _missing_tools()):
         raise EngineError(
             f"CmdStan needs {' and '.join(missing)}, which could not be found. {_TOOLCHAIN_HELP} "
             "Until then, fits run on the embedded engine, which needs no compiler."
         )
-    try:
-        settings = InstallationSettings(
-            version=version,
-            dir=None if folder is None else str(folder.resolve()),
-            overwrite=overwrite,
-            compiler=on_windows,
-            progress=True,
-            cores=min(os.cpu_count() or 1, 4),
+    parent = Path(folder or home_cmdstan()).expanduser().resolve()
+    check_writable(parent)
+    make_folder(parent)
+    with (
+        tempfile.TemporaryDirectory("", ".download-", parent, ignore_cleanup_errors=True) as aside,
+        ExitStack() as undo,
+    ):
+        with _explaining_download():
+            version = version or latest_version()
+            home = parent / f"cmdstan-{version.replace(':', '-').replace('/', '_')}"
+            if on_windows:
+                run_compiler_install(str(parent), verbose=False, progress=True)
+            if overwrite or not _is_built(home):
+                _download(version, Path(aside, home.name))
+                if home.exists():
+                    undo.callback(home.rename(Path(aside, "earlier")).rename, home)
+                Path(aside, home.name).rename(home)
+                undo.callback(shutil.rmtree, home, ignore_errors=True)
+        _build(home)
+        undo.pop_all()
+    return home
+
+
+def _refuse_too_old(version: str) -> None:
+    found = re.match(r"(?:git:v)?(\d+)\.(\d+)", version)
+    if found and (int(found[1]), int(found[2])) < OLDEST_CMDSTAN:
+        needed = ".".join(map(str, OLDEST_CMDSTAN))
+        raise InputError(
+            f"CmdStan {version} is too old: {needed} or later is needed. "
+            "Leave out --version to get the latest."
         )
-        run_install(settings)
-    except CmdStanInstallError as error:
-        raise EngineError(
-            f"CmdStan was downloaded but could not be built. {_TOOLCHAIN_HELP} "
-            f"The installer said:\n{error}"
-        ) from error
-    except (RuntimeError, ValueError, OSError) as error:
+
+
+def _is_built(home: Path) -> bool:
+    example = home / "examples" / "bernoulli" / "bernoulli"
+    return example.exists() or example.with_suffix(".exe").exists()
+
+
+def _download(version: str, unpacked: Path) -> None:
+    from cmdstanpy.install_cmdstan import (
+        CmdStanInstallError,
+        is_version_available,
+        retrieve_version,
+    )
+
+    if not is_version_available(version):
+        raise ValueError(f"Connection to GitHub failed, or it has no version {version}.")
+    try:
+        with chdir(unpacked.parent):
+            retrieve_version(version)
+    except (CmdStanInstallError, UnboundLocalError) as error:
+        # The second is cmdstanpy closing an archive that it could not open.
+        said = error if isinstance(error, CmdStanInstallError) else error.__context__
+        raise ValueError(
+            f"{said}\nWhat arrived is not the whole archive: it was cut short, a proxy sent a "
+            "page of its own, or the disk is full."
+        ) from None
+    makefile = (unpacked / "makefile").read_text("utf-8", "replace")
+    if found := re.search(r"CMDSTAN_VERSION := (\S+)", makefile):
+        _refuse_too_old(found[1])  # a branch's name does not tell
+
+
+@contextmanager
+def _explaining_download() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, LookupError, OSError, HTTPException) as error:
         cause = f" ({error.__cause__})" if error.__cause__ else ""
         raise EngineError(
             f"CmdStan could not be downloaded and unpacked. The installer said: {error}{cause}\n"
-            "It comes from github.com: check your connection, any proxy (HTTPS_PROXY) and the "
-            "folder's permissions, or install CmdStan another way and set CMDSTAN to its folder. "
+            "It comes from github.com: check your connection and any proxy (HTTPS_PROXY) and try "
+            "again, or install CmdStan another way and set CMDSTAN to its folder. "
             "Until then, fits run on the embedded engine, which needs no download."
         ) from error
-    return Path(settings.dir, f"cmdstan-{settings.version}")
+
+
+def _build(home: Path) -> None:
+    print(f"Building {home}, which may take several minutes.")
+    said: deque[str] = deque(maxlen=_LAST_LINES)
+    with tqdm(desc="Building", bar_format="{desc}: {elapsed}", mininterval=1, disable=None) as bar:
+        code, _ = call_tethered(partial(_make, home), said.extend, bar.update)
+    if code != 0:
+        raise EngineError(
+            f"CmdStan was downloaded but could not be built. {_TOOLCHAIN_HELP} "
+            f"The installer ended with:\n{''.join(said).strip()}"
+        )
+
+
+def _make(home: Path, _: Path) -> None:
+    from cmdstanpy.install_cmdstan import build, compile_example
+
+    os.chdir(home)
+    build(verbose=True, cores=min(os.cpu_count() or 1, 4))
+    compile_example(verbose=True)
 
 
 def _missing_tools() -> list[str]:

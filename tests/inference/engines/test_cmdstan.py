@@ -1,15 +1,18 @@
 """Finding, building with and installing CmdStan, on stand-ins for its folder and its installer."""
 
 import os
+import signal
+import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from urllib.error import URLError
 
+import psutil
 import pytest
 
 import cigam_bayes as cb
-from cigam_bayes.inference.engines import installation
+from cigam_bayes.inference.engines import fallback
 from cigam_bayes.inference.engines.cmdstan import CmdStan, with_includes
 from cigam_bayes.inference.engines.fallback import choose_engine
 from cigam_bayes.inference.engines.interface import program_path
@@ -23,6 +26,7 @@ CMDSTAN_VERSION := {version}
 %: %.stan
 \t@echo $@ >> builds.log
 \t@if [ -e broken ]; then echo 'g++: no space left' >&2; exit 1; fi
+\t@if [ -e slow ]; then touch started; sleep 100; fi
 \t@sleep 0.3; cp executable $@
 """
 
@@ -118,22 +122,40 @@ def test_without_cmdstan_auto_is_silent_and_a_request_is_explained(monkeypatch, 
         choose_engine("cmdstan", "known_ranks")
 
 
-def test_install_explains_a_missing_compiler(monkeypatch):
-    monkeypatch.setenv("CXX", "no-such-compiler")
-    with pytest.raises(cb.EngineError, match=r"no-such-compiler.*build-essential"):
-        installation.install_cmdstan()
+def test_without_stanli_nuts_asks_for_cmdstan(home, monkeypatch, tmp_path):
+    monkeypatch.setattr(fallback, "find_spec", lambda _: None)
+    assert choose_engine("auto", "known_ranks")[0].name == "cmdstan"
+    monkeypatch.delenv("CMDSTAN")
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    for name in ("auto", "embedded"):
+        with pytest.raises(cb.EngineError, match="needs CmdStan: run `cigam install-cmdstan`"):
+            choose_engine(name, "known_ranks")
 
 
-@pytest.mark.parametrize(("version", "said"), [(None, "network is down"), ("2.39.0", "Connection")])
-def test_install_explains_a_failed_download(monkeypatch, tmp_path, version, said):
-    def unreachable(*args, **kwargs):
-        raise URLError("the network is down")
+def test_a_cache_that_takes_nothing_costs_one_compile(home, tmp_path):
+    (tmp_path / "a cache").touch()
+    assert CmdStan().build(PROGRAM).exists() and CmdStan().build(PROGRAM).exists()
+    assert builds(home) == 1
 
-    import cmdstanpy  # noqa: F401
 
-    monkeypatch.setattr("urllib.request.urlopen", unreachable)
-    monkeypatch.setattr("urllib.request.urlretrieve", unreachable)
-    monkeypatch.setattr(sys.modules["cmdstanpy.install_cmdstan"], "sleep", lambda _: None)
-    monkeypatch.setattr(installation, "_missing_tools", list)
-    with pytest.raises(cb.EngineError, match=f"could not be downloaded.*{said}"):
-        installation.install_cmdstan(version=version, folder=tmp_path)
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL", "SIGINT"])
+def test_make_and_the_compiler_end_with_us(home, tmp_path, name):
+    (home / "slow").touch()
+    (tmp_path / "temporary").mkdir()
+    program = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "from cigam_bayes.inference.engines.fallback import choose_engine\n"
+        "choose_engine('cmdstan', 'known_ranks')"
+    )
+    environment = os.environ | {"TMPDIR": str(tmp_path / "temporary")}
+    command = [sys.executable, "-c", program]
+    with psutil.Popen(command, env=environment, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and not (home / "started").exists():
+            time.sleep(0.05)
+        started = process.children(recursive=True)
+        assert "make" in [one.name() for one in started]
+        process.send_signal(getattr(signal, name))
+
+    _, left = psutil.wait_procs(started, timeout=5)
+    assert [one for one in left if one.status() != psutil.STATUS_ZOMBIE] == []
+    assert list(tmp_path.rglob("known_ranks*")) == []

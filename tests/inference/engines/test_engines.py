@@ -15,8 +15,10 @@ import pytest
 import cigam_bayes as cb
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.engines.chain_process import Console
+from cigam_bayes.inference.engines.tethered import call_tethered
 from cigam_bayes.inference.nuts.sampling import latent_problem, sample_nuts
 from cigam_bayes.model.specification import design_for
+from tests.faults import files_limited_to, start_a_program_that_reads_its_input
 
 GRAPH = cb.Hypergraph([(0, 1), (0, 2), (0, 3), (1, 2), (0, 4)])
 PROBLEM = latent_problem(GRAPH, design_for(cb.CIGAM(), GRAPH))
@@ -39,6 +41,19 @@ def test_a_seed_fixes_the_draws_wherever_the_chains_run(engine):
 def test_one_draw_without_warm_up(engine):
     draws = sample_nuts(PROBLEM, Settings(1, chains=1, warmup=0, draws=1), engine=engine)
     assert (draws.log_c.shape, draws.lam.shape, draws.r.shape) == ((1, 1, 1), (1, 1), (1, 1, 5))
+
+
+def test_the_embedded_engine_needs_no_room_for_its_draws():
+    with files_limited_to(1000):
+        draws = sample_nuts(PROBLEM, Settings(1, chains=1, warmup=10, draws=200), engine="embedded")
+    assert draws.r.shape == (1, 200, 5)
+
+
+def test_a_program_that_a_chain_starts_does_not_inherit_its_tether():
+    # With the pipe as its input this would wait for ever, as any program may on Windows.
+    said = []
+    assert call_tethered(start_a_program_that_reads_its_input, said.extend) == (0, 0)
+    assert said == ["''\n"]
 
 
 def test_a_failure_keeps_the_engines_own_words(engine):
@@ -88,7 +103,7 @@ def test_ctrl_c_stops_every_chain_and_leaves_no_files(engine, tmp_path):
         [sys.executable, "-c", script], stderr=subprocess.PIPE, text=True, env=environment
     ) as process:
         try:
-            while process.poll() is None and not list(tmp_path.glob("cigam-*/job")):
+            while process.poll() is None and not list(tmp_path.glob("cigam-*")):
                 time.sleep(0.1)
             time.sleep(3)
             chains = process.children(recursive=True)
