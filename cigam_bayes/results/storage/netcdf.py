@@ -55,7 +55,7 @@ def save_posterior(fit: Posterior, warning: str, path: PathLike) -> None:
 
 def least_size(graph: Hypergraph, settings: Settings, known_ranks: bool) -> int:
     """The bytes that a saved fit will take, or a little less."""
-    precision, thinning = settings.rank_storage(graph.n_nodes)
+    precision, thinning = settings.rank_storage(max(graph.n_nodes, 1))
     n_ranks = 0 if known_ranks else -(-settings.draws // thinning) * graph.n_nodes
     chain = n_ranks * np.dtype(precision).itemsize + settings.draws * _SCALAR_BYTES
     return settings.chains * chain + graph.members.nbytes
