@@ -11,12 +11,13 @@ from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import option
 from cigam_bayes.io.decoding import decode
 from cigam_bayes.io.layouts.other_columns import require_filled
-from cigam_bayes.io.listing import labelled
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables import vocabulary
+from cigam_bayes.io.tables.cell_labels import labelled
 from cigam_bayes.io.tables.frames import frame_table
 from cigam_bayes.io.tables.headers import with_header
 from cigam_bayes.io.tables.numeric_columns import numbers_of
+from cigam_bayes.io.tables.quoting import require_sound
 from cigam_bayes.io.tables.table import Table
 from cigam_bayes.io.tables.text_rows import text_table
 from cigam_bayes.io.tables.workbooks import is_workbook, workbook_table
@@ -54,7 +55,7 @@ class NodeTable:
         return [i for i in self.others if is_measure(self.table.distinct(i, 1000))]
 
     def numbers(self, position: int, what: str) -> FloatArray:
-        return numbers_of(self.table, self.table.column(position), what, self.request)
+        return numbers_of(self.table, self.table.column(position), what, self.request)[0]
 
 
 def node_table(source: Any, request: Request, label: str | int | None = None) -> NodeTable:
@@ -76,6 +77,7 @@ def node_table(source: Any, request: Request, label: str | int | None = None) ->
     if table.n_rows > 2 and any(str(cell).lower() in _SUMS for cell in table.row(-1)[:1]):
         request.doubt(f"Skipped the last row, {table.row(-1)[0]!r}, as a sum.")
         table = table.where(np.arange(table.n_rows) < table.n_rows - 1)
+    require_sound(table, [key], request)
     require_filled(table, key, "label", "Name the node or remove the row.", request)
     return NodeTable(_once_each(table, key, request), key, request)
 

@@ -3,22 +3,27 @@
 import ast
 import csv
 import re
-from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from cigam_bayes.errors import option
-from cigam_bayes.io.layouts.other_columns import counted_rows
-from cigam_bayes.io.listing import Listing, labelled
+from cigam_bayes.aliases import BoolArray, IntArray
+from cigam_bayes.errors import name_some, option
+from cigam_bayes.io.layouts.row_edges import strand
+from cigam_bayes.io.layouts.weight_columns import weighed_rows
+from cigam_bayes.io.listing import Listing
 from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables import author_names, vocabulary
+from cigam_bayes.io.tables.cell_labels import labelled
 from cigam_bayes.io.tables.frames import Members
 from cigam_bayes.io.tables.spelling import tidied
 from cigam_bayes.io.tables.table import Collector, Table
 from cigam_bayes.network.cleaning import spans
 
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*,.*\)", re.DOTALL)
-_INITIALS = re.compile(r"(\w\.[ -]?)+|Jr\.?|Sr\.?|Inc\.?|Ltd\.?")
+_QUOTED_MEMBER = re.compile(r'(?:^|[,;|]) *"[^"]*" *(?:$|[,;|])')
 
 
 def holds_lists(table: Table, position: int) -> bool:
@@ -54,42 +59,79 @@ def read(table: Table, columns: list[int], request: Request) -> Listing:
     if spills:  # the list was parted by the table's own delimiter
         columns = list(range(columns[0], table.width))
         table = table.but(names=(*(table.names or ()), *[""] * (len(columns) - 1)))
-    table = counted_rows(table, columns, request)
+    kept, weights, light = weighed_rows(table, columns, request)
     is_listed = (table.cells > 0) & np.isin(table.positions(), columns)
-    cells = table.cells[is_listed]
-    used = np.flatnonzero(table.holds(cells))
+    used = np.flatnonzero(table.holds(table.cells[is_listed]))
     values = table.decoded(used)
-    separator = request.separator or (";" if spills else _find_separator(values, request))
-    values = _without_full_stops(values, separator)
+    texts = [value for value in values if isinstance(value, str)]
+    of_people = any(vocabulary.is_of_people(table.name(position)) for position in columns)
+    separator = request.separator or (";" if spills else _find_separator(texts, of_people, request))
     named = table.describe(columns[:1] if spills else columns)
     request.note(
         f"Read as lists: one edge a row, from column {named}"
-        + (f", parted by {separator!r}." if any(isinstance(v, str) for v in values) else ".")
+        + (f", parted by {separator!r}." if texts else ".")
     )
     # A second table has one row for each different cell, and one cell for each of its members.
     collector = Collector()
     try:
-        collector.add_rows(zip(used.tolist(), (_split(v, separator) for v in values), strict=True))
+        splitter = _splitter(texts, separator, of_people)
+        collector.add_rows(zip(used.tolist(), map(splitter, values), strict=True))
     except (TypeError, csv.Error) as error:
         raise request.error(f"A list holds something that is not a label ({error}).") from None
-    parts = collector.table(is_text=table.is_text or any(isinstance(v, str) for v in values))
+    parts = collector.table(is_text=table.is_text or bool(texts))
     if parts.is_text:
         parts = tidied(parts.but(values=list(map(str, parts.values))), request)
+    is_node = np.arange(len(parts.values)) > 0
+    if of_people and parts.is_text:
+        is_node &= _are_somebody(parts, request)
+    strand(parts, _members(light, columns, parts, is_node)[0], request)
+    codes, sizes = _members(kept, columns, parts, is_node)
+    members, labels = labelled(parts, codes, request)
+    return Listing(members, sizes, labels, weights=weights)
+
+
+def _members(
+    table: Table, columns: list[int], parts: Table, is_node: BoolArray
+) -> tuple[IntArray, IntArray]:
+    """The cells of `parts` that each row lists, and how many."""
+    is_listed = (table.cells > 0) & np.isin(table.positions(), columns)
+    cells = table.cells[is_listed]
     starts, lengths = np.zeros((2, len(table.values)), dtype=np.int64)
     starts[parts.lines], lengths[parts.lines] = parts.starts, parts.sizes
     codes = parts.cells[spans(starts[cells], lengths[cells])]
     rows = np.repeat(np.repeat(np.arange(table.n_rows), table.sizes)[is_listed], lengths[cells])
-    members, labels = labelled(parts, codes[codes > 0], request)
-    return Listing(members, np.bincount(rows[codes > 0], minlength=table.n_rows), labels)
+    return codes[is_node[codes]], np.bincount(rows[is_node[codes]], minlength=table.n_rows)
 
 
-def _without_full_stops(values: list[Any], separator: str) -> list[Any]:
-    """PubMed ends each list with a point, which would make the last author another node."""
-    if not all(isinstance(value, str) and value.endswith(".") for value in values):
-        return values
-    earlier = [part for value in values for part in value.split(separator)[:-1]]
-    is_style = 10 * sum(part.endswith(".") for part in earlier) < len(earlier)
-    return [value[:-1] for value in values] if is_style else values
+def _are_somebody(parts: Table, request: Request) -> BoolArray:
+    is_nobody = np.fromiter(map(author_names.is_nobody, parts.values), bool, len(parts.values))
+    if is_nobody.any():
+        stand_ins = name_some(parts.decoded(np.flatnonzero(is_nobody)), 3)
+        request.doubt(f"Not taken as nodes, since they stand for unnamed people: {stand_ins}.")
+    return ~is_nobody
+
+
+def _splitter(texts: list[str], separator: str, of_people: bool) -> Callable[[Any], list[Any]]:
+    """Names of people have rules of their own, which would harm "Trinidad and Tobago"."""
+    if not texts or all(map(_BRACKETED.fullmatch, texts)):
+        return partial(_split, separator=separator)
+    style = author_names.style_of(texts, separator)
+    by_name = of_people or style.inverted or _have_initials(texts, separator)
+    by_name = (by_name or (style.conjunction and len(texts) > 1)) and separator != " "
+
+    def split(value: Any) -> list[Any]:
+        if not isinstance(value, str) or (separator == "," and _BRACKETED.fullmatch(value)):
+            return _split(value, separator)
+        if by_name and not _QUOTED_MEMBER.search(value):
+            return author_names.split_authors(value, style)
+        return _split(value.removesuffix(".") if style.full_stop else value, separator)
+
+    return split
+
+
+def _have_initials(texts: list[str], separator: str) -> bool:
+    names = [name for text in texts[:200] for name in text.split(separator)[:5]]
+    return 4 * sum(map(author_names.has_initials, names)) > 3 * len(names)
 
 
 def _split(value: Any, separator: str) -> list[Any]:
@@ -109,33 +151,31 @@ def _split(value: Any, separator: str) -> list[Any]:
     return [part.strip() for part in parts]
 
 
-def _find_separator(values: list[Any], request: Request) -> str:
-    texts = [value for value in values if isinstance(value, str)]
+def _find_separator(texts: list[str], of_people: bool, request: Request) -> str:
     if all(map(_BRACKETED.fullmatch, texts)):
         return ","
-    counts = Counter({mark: sum(mark in text for text in texts) for mark in (";", "|", "\n")})
-    if counts.total():
-        return counts.most_common(1)[0][0]
+    some = texts[:: len(texts) // 5000 + 1]
+    separator = author_names.separator_of(some)
+    if separator == " and " and not of_people and 2 * sum(" and " in t for t in some) < len(some):
+        separator = None
+    if separator:
+        return separator
+    # No list has more than one comma, which may part two names or the halves of one.
     with_commas = [text for text in texts if "," in text]
-    with_and = [text for text in texts if " and " in text]
-    if with_and and all(
-        part.count(",") == bool(with_commas) for text in texts for part in text.split(" and ")
-    ):
-        return " and "  # as in BibTeX
-    if with_commas and 5 * len(with_and) <= len(texts):
-        lists = [[part.strip() for part in text.split(",")] for text in texts]
-        later = {part for parts in lists for part in parts[1:]}
-        is_plain = any(len(parts) > 2 for parts in lists) or any(p[0] in later for p in lists)
-        if (is_plain or not any(", " in text for text in texts)) and not any(
-            map(_INITIALS.fullmatch, later)
-        ):
+    if with_commas:
+        pairs = [[part.strip() for part in text.split(",")] for text in texts]
+        later = {part for parts in pairs for part in parts[1:]}
+        if 2 * sum(map(author_names.is_initials, later)) > len(later) and ", " in with_commas[0]:
+            return ";"
+        if any(parts[0] in later for parts in pairs) or not any(", " in text for text in texts):
             return ","
-    elif not with_and and not any(" " in text for text in texts):
+    elif not any(" " in text for text in texts):
         return ";"
     elif all(re.fullmatch(r"[\w#@-]*\d( +[\w#@-]*\d)*", text) for text in texts):
         return " "
-    example = (with_commas or with_and or [text for text in texts if " " in text])[0]
+    example = (with_commas or [text for text in texts if " " in text])[0]
+    mark = "," if with_commas else " and " if " and " in example else " "
     raise request.error(
-        f"It is unclear what parts the members in {example[:80]!r}. Name it with "
-        f"{option('separator')}, such as ',' or ';'."
+        f"It is unclear what parts the members in {example[:80]!r}. If that is {mark!r}, pass "
+        f"{option('separator', mark)}. If nothing does, export the list in another form."
     )

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,13 @@ from cigam_bayes.io import matrices
 from cigam_bayes.io.listing import Listing
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables import vocabulary
-from cigam_bayes.io.tables.numeric_columns import numbers_of
+from cigam_bayes.io.tables.numeric_columns import numbers_of, question_mark
+from cigam_bayes.io.tables.quoting import require_sound
 from cigam_bayes.io.tables.table import Table
 from cigam_bayes.network.labels import folded, label_text, positions_among, typed_labels
 from cigam_bayes.network.numerals import any_number, is_measure, looks_numeric, means_missing
+
+Labels = Sequence[Hashable] | None
 
 _TICKS = {"x": 1, "✓": 1, "✔": 1, "yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0}
 
@@ -66,7 +70,27 @@ def matrix_kind(table: Table, request: Request) -> str | None:
 
 
 def read_adjacency(table: Table, columns: list[int], request: Request) -> Listing:
-    rows, names, matrix = _parts(table, request)
+    return _read(_adjacency, table, request)
+
+
+def read_incidence(table: Table, columns: list[int], request: Request) -> Listing:
+    return _read(_incidence, table, request)
+
+
+def _read(kind: Callable[..., Listing], table: Table, request: Request) -> Listing:
+    require_sound(table, range(table.width), request)
+    rows, names, (matrix, is_clear) = _parts(table, request)
+    listing = kind(table, rows, names, matrix, request)
+    if is_clear or request.weight is False:
+        return listing
+    question_mark("the matrix", request)
+    request.weight_source = ""
+    return replace(listing, weights=None)
+
+
+def _adjacency(
+    table: Table, rows: Labels, names: Labels, matrix: FloatArray, request: Request
+) -> Listing:
     if rows is None and names is None:
         return matrices.read(matrix, request)
     labels = rows or names or ()
@@ -88,8 +112,9 @@ def read_adjacency(table: Table, columns: list[int], request: Request) -> Listin
     return matrices.adjacency(matrix, labels, request)
 
 
-def read_incidence(table: Table, columns: list[int], request: Request) -> Listing:
-    rows, names, matrix = _parts(table, request)
+def _incidence(
+    table: Table, rows: Labels, names: Labels, matrix: FloatArray, request: Request
+) -> Listing:
     if request.transpose is None:
         corner = table.names[0] if table.names and rows else ""
         request.transpose = _columns_are_nodes(corner, rows, names, request)
@@ -148,9 +173,7 @@ def _unlabelled_kind(table: Table, request: Request) -> str | None:
     return None
 
 
-def _parts(
-    table: Table, request: Request
-) -> tuple[Sequence[Hashable] | None, Sequence[Hashable] | None, FloatArray]:
+def _parts(table: Table, request: Request) -> tuple[Labels, Labels, tuple[FloatArray, bool]]:
     """The labels of rows and of columns, where there are any, and the numbers."""
     width = len(table.names) if table.names else table.width
     if table.width > width:
@@ -173,14 +196,15 @@ def _parts(
     return rows, _labels(table, names, request) if names else None, matrix
 
 
-def _numbers(table: Table, values: list[Any], grid: IntArray, request: Request) -> FloatArray:
+def _numbers(
+    table: Table, values: list[Any], grid: IntArray, request: Request
+) -> tuple[FloatArray, bool]:
     ticked = Table(table.cells, table.sizes, table.lines, values, delimiter=table.delimiter)
-    if request.min_weight is None and all(map(looks_numeric, _present(ticked, grid.ravel()))):
-        matrix = numbers_of(ticked, grid, "The entry", request, exact=False)
-    else:
-        matrix = numbers_of(ticked, grid, "The entry", request)
+    has_words = not all(map(looks_numeric, _present(ticked, grid.ravel())))
+    exact = has_words or request.min_weight is not None
+    matrix, is_clear = numbers_of(ticked, grid, "The entry", request, exact=exact)
     matrix[grid == 0] = 0
-    return matrix
+    return matrix, is_clear
 
 
 def _labels(table: Table, values: list[Any], request: Request) -> Sequence[Hashable]:

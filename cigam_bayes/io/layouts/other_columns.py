@@ -1,4 +1,4 @@
-"""The columns of a table that hold no nodes: weights, times, and the rest."""
+"""The columns of a table that hold no nodes, and what trouble in them may not block."""
 
 import re
 
@@ -7,10 +7,9 @@ import numpy as np
 from cigam_bayes.errors import option
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables import vocabulary
-from cigam_bayes.io.tables.numeric_columns import numbers_of
+from cigam_bayes.io.tables.quoting import require_sound
 from cigam_bayes.io.tables.table import Table
 from cigam_bayes.network.labels import folded
-from cigam_bayes.network.numerals import is_measure
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d\d(\d\d)?\b|\d\d?:\d\d|1\d{9}(\d{3})?$")
 
@@ -24,71 +23,51 @@ def is_time(table: Table, position: int) -> bool:
     return any(values) and all(_DATE.match(str(value)) for value in values if value != "")
 
 
-def counted_rows(table: Table, used: list[int], request: Request, what: str = "edges") -> Table:
-    """The rows with enough weight, once the columns other than `used` have been accounted for."""
-    if table.names and table.width > len(table.names):
-        row = int(np.argmax(table.sizes > len(table.names)))
-        if request.columns is None and (table.sizes <= len(table.names)).any():
-            raise request.error(
-                f"This row has {table.sizes[row]} cells, and the header {len(table.names)}. Put "
-                f"quotes around names that hold the delimiter, or pass "
-                f"{option('format', 'hyperedges')} if every cell is a node.",
-                table.lines[row],
-            )
+def account_for_others(table: Table, used: list[int], request: Request) -> list[int]:
+    """The filled columns that hold no nodes, once it is sure that they displace none."""
+    require_sound(table, used, request)
+    if table.names and table.width > len(table.names) and request.columns is None:
+        _question_long_rows(table, used, request)
     others = [i for i in range(min(table.width, 200)) if i not in used and table.column(i).any()]
-    times = [i for i in others if is_time(table, i)]
-    weight = _weight_column(table, [i for i in others if i not in times], used, request)
-    if set(times) - {weight}:
+    kinds = [i for i in vocabulary.named(table.names or (), ["type"]) if i in others]
+    if kinds and "directed" in map(folded, table.distinct(kinds[0], 10)):
+        request.ignored.add("direction")
+    return others
+
+
+def note_unused(table: Table, unused: list[int], request: Request) -> None:
+    if any(is_time(table, position) for position in unused):
         request.ignored.add("time")
-    if unused := [i for i in others if i != weight]:
+    if unused:
         is_nameless = table.names and unused[-1] >= len(table.names)
         remark = request.doubt if is_nameless else request.note
         remark(f"Columns not used: {table.describe(unused)}.")
-        kinds = vocabulary.named(table.names or (), ["type"])
-        if kinds and "directed" in map(folded, table.distinct(kinds[0], 10)):
-            request.ignored.add("direction")
-    if weight is None:
-        return table
-    request.note(f"Weights are from column {table.describe([weight])}.")
-    exact = request.min_weight is not None
-    weights = numbers_of(table, table.column(weight), "The weight", request, exact=exact)
-    return table.where(request.counted(weights, what))
 
 
-def _weight_column(
-    table: Table, others: list[int], used: list[int], request: Request
-) -> int | None:
-    if request.weight is False:
-        return None
-    if request.weight is not None:
-        position = table.find(request.weight, request)
-        if position in used:
-            raise request.error(f"Column {request.weight!r} cannot hold both nodes and weights.")
-        return position
-    if not table.names:
-        third = others[:1] == [2] and sorted(used) == [0, 1]
-        return 2 if third and is_measure(table.distinct(2, 1000)) else None
-    if named := [i for i in vocabulary.weight_columns(table.names) if i in others]:
-        return named[0]
-    numeric = [
-        i
-        for i in others
-        if isinstance(table.name(i), str)
-        and vocabulary.gist(table.name(i)) not in ("id", "key", "index", "edge", "unnamed0")
-        and is_measure(table.distinct(i, 1000))
-    ]
-    if len(numeric) != 1 or (len(used) != 2 and request.min_weight is None):
-        return None
-    (position,) = numeric
-    if request.min_weight is not None:
-        return position
-    if (numbers_of(table, table.column(position), "", request, exact=False) == 0).any():
+def _question_long_rows(table: Table, used: list[int], request: Request) -> None:
+    """A delimiter too many is harmless in a later column, and in a name it shifts the nodes."""
+    n_names = len(table.names or ())
+    is_long = table.sizes > n_names
+    if is_long.all():
+        return
+    is_unclear = is_long
+    if max(used) + 1 < n_names:
+        # The nodes are in place if they occur in other rows too, and the cell after them does not.
+        cells = np.array([table.column(position) for position in [*used, max(used) + 1]])
+        known = table.holds(cells[:-1, ~is_long].ravel())
+        is_placed = known[cells[:-1]].all(axis=0) & ~known[cells[-1]]
+        # A list would be cut in many rows, and a sheet's cells cannot shift.
+        is_safe = table.delimiter is None or (len(used) == 1 and is_long.mean() < 0.1)
+        is_unclear = is_long & ~is_placed & (not is_safe)
+    if is_unclear.any():
+        row = int(np.argmax(is_unclear))
         raise request.error(
-            f"Column {table.describe(numeric)} holds zeros. If it is a weight, those rows are no "
-            f"edges. Choose with {option('weight', table.name(position))} or "
-            f"{option('weight', False)}."
+            f"This row has {table.sizes[row]} cells, and the header {n_names}. Put quotes around "
+            f"names that hold the delimiter. If the extra cells are of no use, pass "
+            f"{option('columns', [table.name(position) for position in used])}. If every cell is "
+            f"a node, pass {option('format', 'hyperedges')}.",
+            table.lines[row],
         )
-    return position if len(others) == 1 else None
 
 
 def require_filled(table: Table, position: int, what: str, advice: str, request: Request) -> None:

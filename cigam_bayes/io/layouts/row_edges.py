@@ -1,13 +1,20 @@
 """The layouts in which each cell names one node or group."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from cigam_bayes.aliases import IntArray
 from cigam_bayes.errors import option
-from cigam_bayes.io.layouts.other_columns import counted_rows, require_filled
-from cigam_bayes.io.listing import Listing, labelled
+from cigam_bayes.io.layouts.banners import starts_with_weights
+from cigam_bayes.io.layouts.other_columns import require_filled
+from cigam_bayes.io.layouts.weight_columns import weighed_rows
+from cigam_bayes.io.listing import Listing
 from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables.cell_labels import labelled
+from cigam_bayes.io.tables.numeric_columns import numbers_of
+from cigam_bayes.io.tables.quoting import require_sound
 from cigam_bayes.io.tables.table import Table
 
 _CONNECTIVES = ("&", "and", "+", "/", "-", "--", "->")
@@ -23,24 +30,33 @@ def read_edgelist(table: Table, columns: list[int], request: Request) -> Listing
     )
     for position in columns:
         require_filled(table, position, "node", advice, request)
-    table = counted_rows(table, columns, request)
+    table, weights, light = weighed_rows(table, columns, request)
+    strand(light, np.concatenate([light.column(position) for position in columns]), request)
     ends = np.column_stack([table.column(position) for position in columns])
     members, labels = labelled(table, ends.ravel(), request)
-    return Listing(members, np.full(table.n_rows, 2), labels)
+    return Listing(members, np.full(table.n_rows, 2), labels, weights=weights)
 
 
 def read_hyperedges(table: Table, columns: list[int], request: Request) -> Listing:
-    """One edge a row, with a member in each cell."""
-    """`columns` is empty when every cell is a member."""
+    """One edge a row, with a member in each cell. `columns` is empty when every cell is one."""
     whence = f", from columns {table.describe(columns)}" if columns else ""
     request.note(f"Read as hyperedges: one edge a row{whence}.")
+    if request.verbatim and not columns:
+        return _as_written(table, request)
+    return _members_in(table, columns, request)
+
+
+def _members_in(table: Table, columns: list[int], request: Request) -> Listing:
     if not columns and request.weight:
         weight = table.find(request.weight, request)
         columns = [position for position in range(table.width) if position != weight]
-    is_member = table.cells > 0
+    is_member, weights = table.cells > 0, None
     if columns:
-        table = counted_rows(table, columns, request)
+        table, weights, light = weighed_rows(table, columns, request)
+        strand(light, light.cells[np.isin(light.positions(), columns)], request)
         is_member = (table.cells > 0) & np.isin(table.positions(), columns)
+    else:
+        require_sound(table, range(table.width), request)
     if not request.verbatim and (padding := _padding(table, columns, request)):
         is_member &= table.cells != padding
     codes, sizes = table.cells, table.sizes
@@ -50,11 +66,30 @@ def read_hyperedges(table: Table, columns: list[int], request: Request) -> Listi
         _refuse_other_delimiters(table, request)
         _refuse_connectives(table, request)
     members, labels = labelled(table, codes, request)
-    if not request.verbatim:
-        return Listing(members, sizes, labels)
+    return Listing(members, sizes, labels, weights=weights)
+
+
+def _as_written(table: Table, request: Request) -> Listing:
+    """The table that `write` makes, in which a node alone on its line is declared."""
+    require_sound(table, range(table.width), request)
+    is_weighted = starts_with_weights(table)
+    is_member = (table.cells > 0) & (table.positions() >= is_weighted)
+    sizes = np.add.reduceat(is_member, table.starts, dtype=np.int64)
+    members, labels = labelled(table, table.cells[is_member], request)
     alone = np.zeros(len(labels), dtype=bool)
     alone[members[np.repeat(sizes == 1, sizes)]] = True
-    return Listing(members, sizes, labels, alone).where(sizes > 1)
+    listing, edges = Listing(members, sizes, labels, alone).where(sizes > 1), table.where(sizes > 1)
+    if not is_weighted:
+        return listing
+    point = replace(request, decimal=request.decimal or ".")
+    weights = numbers_of(edges, edges.column(0), "The weight", point, exact=False)[0]
+    return listing.weighed(weights, "the first column", request, edges.lines)
+
+
+def strand(table: Table, codes: IntArray, request: Request) -> None:
+    """Name the nodes in rows that were too light, spelled as the others are."""
+    quiet = replace(request, notes=[], doubts=[])
+    request.strand(labelled(table, codes[codes > 0], quiet)[1])
 
 
 def _padding(table: Table, columns: list[int], request: Request) -> int | None:
@@ -120,6 +155,7 @@ def read_memberships(table: Table, columns: list[int], request: Request) -> List
     has_member = table.column(member) > 0
     if not has_member.all():
         request.doubt(f"Skipped rows that name no member: {(~has_member).sum():,}.")
-    table = counted_rows(table.where(has_member), columns, request, "memberships")
+    table, weights, light = weighed_rows(table.where(has_member), columns, request, "memberships")
+    strand(light, light.column(member), request)
     members, labels = labelled(table, table.column(member), request)
-    return Listing.of_memberships(table.column(group), members, labels)
+    return Listing.of_memberships(table.column(group), members, labels, weights)

@@ -26,7 +26,7 @@ def tidied(table: Table, request: Request) -> Table:
         return table
     numbers: dict[str, int] = {}
     merged = np.array([numbers.setdefault(text, len(numbers)) for text in texts], dtype=np.int32)
-    rest = {"names": table.names, "delimiter": table.delimiter}
+    rest = {"names": table.names, "delimiter": table.delimiter, "suspect": table.suspect}
     return Table.of(merged[table.cells], table.sizes, table.lines, list(numbers), **rest)
 
 

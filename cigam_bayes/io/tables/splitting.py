@@ -1,6 +1,5 @@
 """Cutting a text into rows and cells, once its delimiter is known."""
 
-import csv
 import re
 from collections.abc import Iterator
 from itertools import repeat
@@ -9,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cigam_bayes.aliases import IntArray
-from cigam_bayes.errors import option
-from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables.quoting import QuotedRows
 from cigam_bayes.io.tables.table import Collector, Table
 from cigam_bayes.network import limits
 from cigam_bayes.network.cleaning import offsets_of
@@ -20,7 +18,7 @@ from cigam_bayes.network.cleaning import offsets_of
 _FIRST_PIECE, _LARGEST_PIECE = 1 << 12, 1 << 22
 
 
-def split(text: str, delimiter: str, quote: str, request: Request) -> Table:
+def split(text: str, delimiter: str, quote: str) -> Table:
     """A space as the delimiter stands for any run of spaces and tabs."""
     if delimiter == " ":
         text = text.replace("\t", " ")
@@ -30,8 +28,9 @@ def split(text: str, delimiter: str, quote: str, request: Request) -> Table:
     if quote in text:
         # The csv module minds a space after a closing quote.
         text = re.sub(rf"{quote} +(?={re.escape(delimiter)}|\n|\Z)", quote, text)
-        collector.add_rows(_quoted_rows(text, delimiter, quote, request))
-        return collector.table()
+        lines = (line + "\n" for piece in _pieces(text) for line in piece.split("\n"))
+        collector.add_rows(rows := QuotedRows(lines, delimiter, quote))
+        return collector.table(suspect=rows.suspect)
     line = 1
     for piece in _pieces(text):
         limits.check_limit(piece.count(delimiter), limits.MAX_NODES, "cells in one line")
@@ -82,23 +81,3 @@ def _pieces(text: str) -> Iterator[str]:
         yield text[start:end]
         start = end + 1
     yield text[start:]
-
-
-def _quoted_rows(
-    text: str, delimiter: str, quote: str, request: Request
-) -> Iterator[tuple[int, list[str]]]:
-    lines = (line + "\n" for piece in _pieces(text) for line in piece.split("\n"))
-    reader = csv.reader(
-        lines, delimiter=delimiter, quotechar=quote, skipinitialspace=True, strict=True
-    )
-    line = 1
-    try:
-        for row in reader:
-            yield line, row
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise request.error(
-            f"The quotation marks do not pair up ({error}). Close each quoted name and double any "
-            f"mark inside it, or check {option('delimiter')}.",
-            line,
-        ) from None

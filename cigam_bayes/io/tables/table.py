@@ -1,6 +1,6 @@
 """A table whose rows may differ in length, held as one number for each cell."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -33,6 +33,7 @@ class Table:
     names: tuple[Any, ...] | None = None
     comments: tuple[str, ...] = ()  # those above the first row
     delimiter: str | None = None
+    suspect: Mapping[int, frozenset[str]] | None = None  # by line, cells spoilt by a stray quote
 
     @classmethod
     def of(

@@ -37,7 +37,7 @@ def text_table(text: str, request: Request) -> Table:
         # After a label, the mark may be part of a name: "Suite # 4".
         before = r"[^\n\"#]*" if delimiter == " " else r"[-\d.,;\t ]*"
         text = re.sub(rf"(?m)^({before})[ \t]# .*", r"\1", text)
-    table = split(text, delimiter, quote, request)
+    table = split(text, delimiter, quote)
     table = tidied(replace(table, names=names, delimiter=delimiter), request)
     return without_comments(table, marked, request)
 

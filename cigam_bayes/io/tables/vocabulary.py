@@ -36,13 +36,36 @@ MEMBERS = _split("""
     protein metabolite species ingredient tag keyword item product recipient coauthor
     knoten nodo autor auteur mitglied membre miembro persona personne name
 """)
+AUTHORS = _split("""
+    authors author au autores autoren auteurs autori creators inventors authorfull af
+""")
+_PEOPLE = _split("""
+    coauthor editor inventor participant attendee actor person director sponsor cosponsor autor
+""")
 WEIGHTS = _split("""
-    weight weights gewicht poids peso wt w value count strength frequency freq amount volume n
+    weight weights gewicht poids peso wt w value count strength frequency freq amount n
+""")
+# Words that make a column one of amounts wherever they stand in its name: n_messages, trade_value.
+_AMOUNTS = _split("""
+    weight weights count counts strength frequency freq amount value total sum flow flows score
+    intensity similarity correlation duration messages emails calls contacts interactions synapses
+    passengers trips migrants exports imports trade usd eur betrag anzahl
+""")
+LAYERS = _split("layer level wave round period season snapshot timestep step epoch frame week")
+# Words for numbers that name, date, sort or place a row.
+_CODES = _split("""
+    id ids key index idx code no nr edge unnamed volume issue page pages book chapter episode
+    type kind class category group cluster community label rank order age sign direction status
+    hour quarter lat latitude lon long longitude jahr
+""")
+PUBLICATION = _split("""
+    title journal issue doi pmid abstract authors sourcetitle articletitle documenttitle ti py so
 """)
 TIMES = _split("time timestamp timeset date datetime year month day t ts start end when")
 RANKS = ["rank", "ranks", "r", "score", "scores", "coreness", "value"]
 LABELS = ["node", "id", *MEMBERS[1:], "label", "u", "nodes"]
 _OTHERS = ["type", "kind", "relation", "interaction", "attributes", "key", "directed", "index"]
+_OTHERS += ["volume", "layer"]
 _FILLERS = _split("id ids name names label no nr num number code idx index list")
 _PLURALS = {"vertices": "vertex", "people": "person", "cast": "actor"}
 _KNOWN = frozenset(
@@ -84,6 +107,12 @@ def is_member_list(name: Any) -> bool:
     return is_plural or (key in MEMBERS and words(name)[-1] in ("ids", "names", "list"))
 
 
+def is_of_people(name: Any) -> bool:
+    """Whether a name is that of a column of authors or other people."""
+    key = gist(name)
+    return key in AUTHORS or key.removesuffix("s") in _PEOPLE or key in ("people", "cast")
+
+
 def member_lists(names: Sequence[Any]) -> list[int]:
     """The columns named as lists of members. Beside authors, keywords only describe the edge."""
     plural = [i for i, name in enumerate(names) if is_member_list(name)]
@@ -101,6 +130,18 @@ def named(names: Sequence[Any], kind: Sequence[str]) -> list[int]:
 def weight_columns(names: Sequence[Any]) -> list[int]:
     """The columns called weight or the like, or "edge weight"."""
     return named(names, WEIGHTS) or [i for i, name in enumerate(names) if "weight" in gist(name)]
+
+
+def is_amount(name: Any) -> bool:
+    """Whether a name speaks of a quantity."""
+    parts = words(name)
+    is_count = len(parts) > 1 and parts[0] in ("n", "num", "number", "nb")
+    return is_count or (bool(set(parts) & set(_AMOUNTS)) and not is_code(name))
+
+
+def is_code(name: Any) -> bool:
+    """Whether a name speaks of an id, a time, a layer or a kind, none of which is a weight."""
+    return bool({gist(name), *words(name)} & {*_CODES, *TIMES, *LAYERS})
 
 
 def ends(names: Sequence[Any]) -> list[int]:

@@ -1,0 +1,169 @@
+"""Which column holds the weights. They are fitted, so it takes evidence to choose one."""
+
+import numpy as np
+
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.errors import option
+from cigam_bayes.io.layouts.other_columns import account_for_others, is_time, note_unused
+from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables import vocabulary
+from cigam_bayes.io.tables.numeric_columns import numbers_of, question_mark
+from cigam_bayes.io.tables.table import Table
+from cigam_bayes.network.cleaning import first_occurrences
+from cigam_bayes.network.numerals import is_measure
+
+
+def weighed_rows(
+    table: Table, used: list[int], request: Request, what: str = "edges"
+) -> tuple[Table, FloatArray | None, Table]:
+    """The rows with enough weight, their weights, and the other rows. `used` hold the nodes."""
+    others = account_for_others(table, used, request)
+    position = _weight_column(table, others, used, request)
+    note_unused(table, [i for i in others if i != position], request)
+    if position is None:
+        kept = _with_volume(table, others, used, request)
+        return kept, None, table.below(table.n_rows)
+    source = f"column {table.describe([position])}"
+    exact = request.min_weight is not None
+    weights, is_clear = numbers_of(
+        table, table.column(position), "The weight", request, exact=exact
+    )
+    keep = request.weighed(weights, source if is_clear else "", table.lines, what)
+    if not is_clear:
+        question_mark(source, request)
+    return table.where(keep), weights[keep] if is_clear else None, table.where(~keep)
+
+
+def _weight_column(
+    table: Table, others: list[int], used: list[int], request: Request
+) -> int | None:
+    """By the option, else by the header, else by being the one column of amounts."""
+    if request.weight is False:
+        return None
+    if request.weight is not None:
+        position = table.find(request.weight, request)
+        if position in used:
+            raise request.error(f"Column {request.weight!r} cannot hold both nodes and weights.")
+        return position
+    numeric = [i for i in others if not is_time(table, i) and is_measure(table.distinct(i, 1000))]
+    if not table.names:
+        is_third = sorted(used) == [0, 1] and 2 in numeric
+        return _if_amounts(table, 2, used, request) if is_third else _offer(table, numeric, request)
+    if named := [i for i in _named_as_weights(table) if i in numeric]:
+        return named[0]
+    numeric = [i for i in numeric if isinstance(table.name(i), str)]
+    open_to_it = [i for i in numeric if not vocabulary.is_code(table.name(i))]
+    if request.min_weight is not None:
+        found = [i for i in numeric if i in _volumes(table)] or open_to_it
+        return found[0] if len(found) == 1 else None
+    return _among_unfamiliar(table, open_to_it, used, request) if len(used) == 2 else None
+
+
+def _named_as_weights(table: Table) -> list[int]:
+    names = table.names or ()
+    found = vocabulary.weight_columns(names)
+    if vocabulary.named(names, vocabulary.PUBLICATION):  # a count there is of pages or authors
+        return [i for i in found if "weight" in vocabulary.gist(names[i])]
+    is_exact = bool(vocabulary.named(names, vocabulary.WEIGHTS))
+    # Beside each other, source_weight and target_weight describe the nodes.
+    return [] if not is_exact and vocabulary.ends([names[i] for i in found]) else found
+
+
+def _among_unfamiliar(
+    table: Table, numeric: list[int], used: list[int], request: Request
+) -> int | None:
+    """A column with a name such as n_messages, or the only one beside the nodes."""
+    amounts = [i for i in numeric if vocabulary.is_amount(table.name(i))]
+    found = numeric if len(numeric) == 1 else amounts
+    if len(found) != 1:
+        return _offer(table, amounts, request)
+    (position,) = found
+    if (_numbers(table, position, request) == 0).any():
+        if len(numeric) > 1 or _dates_rows(table, position, used, request, named=True):
+            return _offer(table, found, request)
+        raise request.error(
+            f"Column {table.describe(found)} holds zeros. If it is a weight, those rows are no "
+            f"edges. Choose with {option('weight', table.name(position))} or "
+            f"{option('weight', False)}."
+        )
+    if position in amounts:
+        return position
+    if sum(name != "" for name in table.names or ()) > 3:
+        return _offer(table, found, request)
+    if _if_amounts(table, position, used, request) is None:
+        return None
+    if table.has_own_names:
+        request.doubt(
+            f"Column {table.describe(found)} was taken for weights. If it holds something else, "
+            f"pass {option('weight', False)}."
+        )
+    return position
+
+
+def _if_amounts(table: Table, position: int, used: list[int], request: Request) -> int | None:
+    is_declared = bool(table.comments) and "weighted" in table.comments[0].replace("unweighted", "")
+    if request.min_weight is not None or is_declared:
+        return position
+    if not _dates_rows(table, position, used, request):
+        return position
+    request.doubt(
+        f"Column {table.describe([position])} looks like a time, a layer or an id, and was not "
+        f"taken for weights. If it holds them, pass {option('weight', table.name(position))}."
+    )
+    return None
+
+
+def _dates_rows(
+    table: Table, position: int, used: list[int], request: Request, named: bool = False
+) -> bool:
+    """Whether whole numbers are years or dates, rise down the table, or tell repeats apart."""
+    numbers = _numbers(table, position, request)
+    known = numbers[np.isfinite(numbers)]
+    if len(known) < 2 or (known != np.round(known)).any() or known.max() <= 1:
+        return False
+    low, high = known.min(), known.max()
+    if 1800 <= low <= high <= 2100 or 18000101 <= low <= high <= 21001231:
+        return True
+    steps = np.diff(known)
+    is_counter = len(known) >= 8 and bool((steps == 1).all())
+    if named or is_counter:
+        return is_counter
+    if len(known) >= 10 and low < high and (steps >= 0).all():
+        return True
+    cells = np.column_stack([table.column(i) for i in [*used, position]])
+    n_pairs, n_rows = (
+        first_occurrences(part, len(table.values)).sum() for part in (cells[:, :-1], cells)
+    )
+    return bool(n_rows == table.n_rows and n_rows - n_pairs >= max(4, 0.1 * n_rows))
+
+
+def _offer(table: Table, candidates: list[int], request: Request) -> int | None:
+    if candidates:
+        request.note(
+            f"No weights were read. To take them from column {table.describe(candidates[:1])}, "
+            f"pass {option('weight', table.name(candidates[0]))}."
+        )
+    return None
+
+
+def _volumes(table: Table) -> list[int]:
+    """A volume may be of trade, unless the table is about publications."""
+    names = table.names or ()
+    is_of_journal = vocabulary.named(names, vocabulary.PUBLICATION)
+    return [] if is_of_journal else vocabulary.named(names, ["volume"])
+
+
+def _with_volume(table: Table, others: list[int], used: list[int], request: Request) -> Table:
+    """A volume is fitted only on request, yet a pair with none has no tie."""
+    found = [i for i in _volumes(table) if i in others and is_measure(table.distinct(i, 1000))]
+    if not found or len(used) != 2 or request.weight is False:
+        return table
+    request.doubt(
+        f"Column {table.describe(found[:1])} was not taken for weights. If it holds them, pass "
+        f"{option('weight', table.name(found[0]))}."
+    )
+    return table.where(request.counted((_numbers(table, found[0], request) != 0).astype(float)))
+
+
+def _numbers(table: Table, position: int, request: Request) -> FloatArray:
+    return numbers_of(table, table.column(position), "", request, exact=False)[0]
