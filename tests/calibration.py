@@ -20,7 +20,7 @@ def draw_truth_and_network(design, rng):
     # Leaving out networks by their edges alone keeps every posterior as it is.
     while True:
         truth = draw_parameters(design, rng)
-        graph = draw_hypergraph(truth.ladder(design), range(design.n_nodes), rng)
+        graph = draw_hypergraph(truth.law(design), range(design.n_nodes), rng)
         if graph.n_edges:
             return truth, graph
 

@@ -58,7 +58,7 @@ class Settings:
 class Draws:
     """Posterior draws as plain arrays, each with chain and draw as its first two axes."""
 
-    sampler: str  # "nuts" or "order"
+    sampler: str  # "nuts", "order" or "hmc"
     engine: str  # "cmdstan", "embedded" or "numba"
     log_c: FloatArray  # (chain, draw, layer)
     lam: FloatArray  # (chain, draw)
@@ -72,6 +72,11 @@ class Draws:
     stats: dict[str, np.ndarray] = field(default_factory=dict)
     messages: tuple[str, ...] = ()  # what the engine said
     seconds: float = 0.0  # warm-up and sampling, summed over chains, compilation apart
+    gamma: FloatArray | None = None  # (chain, draw), when learned
+    # With weights, in the units of their logs.
+    weight_level: FloatArray | None = None  # (chain, draw, size)
+    weight_slope: FloatArray | None = None  # (chain, draw)
+    weight_sd: FloatArray | None = None  # (chain, draw)
 
 
 def join_chains(chains: Sequence[Draws]) -> Draws:

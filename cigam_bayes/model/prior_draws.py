@@ -6,8 +6,9 @@ import numpy as np
 
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import InputError
-from cigam_bayes.model.blocks import Ladder, ladder_for
-from cigam_bayes.model.priors import PriorTerms
+from cigam_bayes.model.gamma.gamma_law import zeta_for
+from cigam_bayes.model.law import Law, law_for
+from cigam_bayes.model.priors import LOG_TOTAL_SD, MOST_GAMMA, PriorTerms
 from cigam_bayes.model.rank_law import rank_below
 from cigam_bayes.model.specification import Design
 
@@ -20,17 +21,27 @@ class Parameters:
     log_c: FloatArray  # (layer,) rising
     zeta: FloatArray  # (size,) the design's own where it is fixed
     r: FloatArray  # (node,)
+    gamma: float = 0.0
 
-    def ladder(self, design: Design) -> Ladder:
-        """The nodes in order, ready for simulation."""
-        return ladder_for(design, self.r, self.log_c, self.zeta)
+    def law(self, design: Design) -> Law:
+        """The law of edges at these values."""
+        return law_for(design, self.r, self.log_c, self.zeta, self.gamma)
 
 
-def draw_parameters(design: Design, rng: np.random.Generator) -> Parameters:
-    """λ, c, a learned ζ and the ranks, from their joint prior."""
-    lam = draw_lam(design.prior, rng)
+def draw_parameters(
+    design: Design, rng: np.random.Generator, r: FloatArray | None = None
+) -> Parameters:
+    """λ, c, a learned ζ and γ, and the ranks unless they are given, from their joint prior."""
+    lam = draw_lam(design.prior, rng) if r is None else np.nan
     log_c, zeta = draw_edge_parameters(design, rng)
-    return Parameters(lam, log_c, zeta, rank_below(rng.random(design.n_nodes), lam))
+    r = rank_below(rng.random(design.n_nodes), lam) if r is None else r
+    if design.gamma is None:
+        return Parameters(lam, log_c, zeta, r)
+    gamma = rng.uniform(0, MOST_GAMMA) if design.learns_gamma else float(design.gamma)
+    if design.learns_zeta:
+        log_rates = rng.normal(np.log(design.n_nodes), LOG_TOTAL_SD, len(design.sizes))
+        zeta = zeta_for(r, design.sizes, log_c[0], gamma, log_rates)
+    return Parameters(lam, log_c, zeta, r, gamma)
 
 
 def draw_lam(prior: PriorTerms, rng: np.random.Generator) -> float:
@@ -41,7 +52,7 @@ def draw_lam(prior: PriorTerms, rng: np.random.Generator) -> float:
 
 
 def draw_edge_parameters(design: Design, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
-    """log c for each layer and ζ for each size, which do not depend on λ or the ranks."""
+    """log c for each layer and the paper's ζ for each size, which do not depend on the ranks."""
     prior = design.prior
     # One density on every layer, restricted to rising values, is the law of a sorted sample.
     unit = np.sort(rng.standard_exponential(design.n_layers))

@@ -1,9 +1,18 @@
-"""Priors on λ, c and the feature weights."""
+"""Priors on λ, c and the feature weights, and the fixed ones of the model with γ."""
 
 import math
 from dataclasses import dataclass, field
 
 from cigam_bayes.errors import InputError, check_number
+
+# γ is uniform up to here. Past it the top member counts for almost nothing, ranks begin to trace
+# communities, and chains disagree.
+MOST_GAMMA = 3.0
+# With γ, log E[k] stands in for ζ[k], and is normal with mean log n and this sd.
+LOG_TOTAL_SD = 5.0
+# Of standardised log weights: a normal level, a half-normal slope, and a half-normal excess of
+# the sd over its floor.
+LEVEL_SD, SLOPE_SD, NOISE_SD = 50.0, 5.0, 1.0
 
 
 class _Positive:

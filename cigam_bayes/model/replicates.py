@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray, IntArray
-from cigam_bayes.model.blocks import Ladder
-from cigam_bayes.model.expectations import counts_from, degrees_given_ranks, log_edges_given_ranks
-from cigam_bayes.model.simulation import draw_batches
+from cigam_bayes.model.expectations import counts_from
+from cigam_bayes.model.law import Law
+from cigam_bayes.model.simulation import log_members
 from cigam_bayes.network.hypergraph import Hypergraph
 
 # Parameters are not simulated when they expect this many times the observed members,
@@ -44,20 +44,21 @@ def observed_outline(graph: Hypergraph, sizes: IntArray) -> Outline:
     return _outline(graph.degrees.to_numpy(), edges.to_numpy())
 
 
-def replicate_outline(ladder: Ladder, graph: Hypergraph, rng: np.random.Generator) -> Outline:
+def replicate_outline(law: Law, graph: Hypergraph, rng: np.random.Generator) -> Outline:
     """One simulation of `graph`. Its edges are counted batch by batch, and never held."""
-    log_edges = log_edges_given_ranks(ladder)
-    most_members = max(EXCESS * len(graph.members), _ALWAYS_SIMULATED)
-    if np.logaddexp.reduce(log_edges + np.log(ladder.sizes)) > math.log(most_members):
-        total = float(np.logaddexp.reduce(log_edges))
-        return _outline(degrees_given_ranks(ladder), counts_from(log_edges), total)
+    log_most = math.log(max(EXCESS * len(graph.members), _ALWAYS_SIMULATED))
+    if log_members(law.log_edges_at_most(), law.sizes) > log_most:
+        log_edges = law.log_edges(1e-3)
+        if log_members(log_edges, law.sizes) > log_most:
+            total = float(np.logaddexp.reduce(log_edges))
+            return _outline(law.degrees(), counts_from(log_edges), total)
 
     degrees = np.zeros(graph.n_nodes, dtype=np.int64)
-    edges = np.zeros(ladder.sizes[-1] + 1, dtype=np.int64)
-    for rows in draw_batches(ladder, rng):
+    edges = np.zeros(law.sizes[-1] + 1, dtype=np.int64)
+    for rows in law.draw_edges(rng):
         degrees += np.bincount(rows.ravel(), minlength=graph.n_nodes)
         edges[rows.shape[1]] += len(rows)
-    return _outline(degrees, edges[ladder.sizes])
+    return _outline(degrees, edges[law.sizes])
 
 
 def _outline(

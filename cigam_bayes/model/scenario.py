@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cigam_bayes.aliases import FloatArray
-from cigam_bayes.errors import InputError, check_count, check_number, name_some
+from cigam_bayes.errors import InputError, check_count, check_number, name_some, option
+from cigam_bayes.model.gamma.weight_law import WeightLaw, checked_weight_law
+from cigam_bayes.model.law import Law, law_for
 from cigam_bayes.model.specification import PAPER_ZETA, Design, Specification, checked_log_c, settle
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.network.limits import MAX_NODES
@@ -25,10 +27,23 @@ class Scenario:
     lam: float  # NaN where the ranks are given and λ is not
     labels: Sequence[Hashable]
     r: FloatArray | None  # (node,)
+    gamma: float = 0.0
+    weights: WeightLaw | None = None
+
+    def law(self, r: FloatArray) -> Law:
+        """The law of edges among these ranks."""
+        return law_for(self.design, r, self.log_c, self.zeta, self.gamma, self.weights)
 
 
 def scenario_for(
-    model: Specification, n: Any, c: Any, log_c: Any, lam: Any, ranks: Any, zeta: Any
+    model: Specification,
+    n: Any = None,
+    c: Any = None,
+    log_c: Any = None,
+    lam: Any = None,
+    ranks: Any = None,
+    zeta: Any = None,
+    **further: Any,
 ) -> Scenario:
     """Check the user's arguments, and settle the sizes and ζ."""
     if n is not None:
@@ -53,7 +68,31 @@ def scenario_for(
             "Pass zeta=, as a number or a mapping from size to number."
         )
     rate = np.nan if lam is None else checked_lam(lam)
-    return Scenario(design, checked_log_c(model.n_layers, c, log_c), design.zeta, rate, labels, r)
+    log_c = checked_log_c(model.n_layers, c, log_c)
+    return Scenario(design, log_c, design.zeta, rate, labels, r, *further_values(design, **further))
+
+
+def further_values(
+    design: Design,
+    gamma: Any = None,
+    weight_level: Any = None,
+    weight_slope: Any = None,
+    weight_sd: Any = None,
+) -> tuple[float, WeightLaw | None]:
+    """γ and the law of the weights, from the user's values and those that the design fixes."""
+    if design.is_papers and gamma is not None:
+        raise InputError("The paper's model has no gamma. Use CIGAM(gamma=...) in its place.")
+    if design.learns_gamma and gamma is None:
+        raise InputError(f"This model learns gamma, so give it a value: {option('gamma', 1)}.")
+    gamma = check_number("gamma", (design.gamma or 0) if gamma is None else gamma)
+    if gamma < 0:
+        raise InputError(f"gamma must be 0 or more, not {gamma:g}.")
+    stated = weight_level, weight_slope, weight_sd
+    if design.weighted:
+        return gamma, checked_weight_law(design.sizes, *stated)
+    if any(value is not None for value in stated):
+        raise InputError("This model has no weights. Use CIGAM(gamma=..., weighted=True).")
+    return gamma, None
 
 
 def check_node_limit(n: int) -> None:

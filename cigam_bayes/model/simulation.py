@@ -1,22 +1,22 @@
 """Hypergraphs drawn from the model."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.aliases import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray, IntArray, Seed
 from cigam_bayes.errors import InputError
-from cigam_bayes.model.ball_dropping import draw_positions
-from cigam_bayes.model.blocks import Ladder, ladder_for
-from cigam_bayes.model.expectations import log_edges_given_ranks, log_edges_over_ranks
+from cigam_bayes.model.expectations import log_edges_over_ranks
+from cigam_bayes.model.law import Law
 from cigam_bayes.model.rank_law import rank_below
 from cigam_bayes.model.scenario import check_node_limit, generator_for, scenario_for
 from cigam_bayes.model.specification import Specification
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.network.limits import MAX_EDGES, MAX_MEMBERS
+from cigam_bayes.network.weighting import Weighting
 
 # With more nodes, the limits are checked before any rank is drawn as well as after.
 _QUICKLY_SORTED = 100_000
@@ -26,56 +26,58 @@ def simulate(
     model: Specification,
     n: int | None = None,
     *,
-    c: Any = None,
-    log_c: Any = None,
-    lam: float | None = None,
-    ranks: Any = None,
-    zeta: Any = None,
-    seed: int | np.random.Generator | None = None,
+    seed: Seed = None,
+    **values: Any,
 ) -> tuple[Hypergraph, pd.Series]:
     """A hypergraph drawn exactly from the model, isolated nodes included, and its ranks.
 
     Nodes 0 to n − 1 get ranks drawn at the rate `lam`, unless `ranks` fixes them: a mapping or
     Series by label, or a sequence. Sizes are the model's, else those that ζ names, else pairs.
     """
-    scenario = scenario_for(model, n, c, log_c, lam, ranks, zeta)
+    scenario = scenario_for(model, n, **values)
     rng = generator_for(seed)
     n = scenario.design.n_nodes
     check_node_limit(n)
     if scenario.r is None and n > _QUICKLY_SORTED:
         _check_edge_limits(log_edges_over_ranks(scenario), scenario.design.sizes)
     r = rank_below(rng.random(n), scenario.lam) if scenario.r is None else scenario.r
-    ladder = ladder_for(scenario.design, r, scenario.log_c, scenario.zeta)
-    graph = draw_hypergraph(ladder, scenario.labels, rng)
+    graph = draw_hypergraph(scenario.law(r), scenario.labels, rng)
     return graph, pd.Series(r, index=graph.index, name="rank")
 
 
-def draw_hypergraph(
-    ladder: Ladder, labels: Sequence[Hashable], rng: np.random.Generator
-) -> Hypergraph:
+def draw_hypergraph(law: Law, labels: Sequence[Hashable], rng: np.random.Generator) -> Hypergraph:
     """One hypergraph on these nodes, unless it is expected to pass the limits."""
-    _check_edge_limits(log_edges_given_ranks(ladder), ladder.sizes)
+    if _passes_limits(law.log_edges_at_most(), law.sizes):
+        _check_edge_limits(law.log_edges(1e-3), law.sizes)
     batches = [np.zeros((0, 2), dtype=np.int32)]
-    batches += (np.sort(ladder.order[rows], axis=1) for rows in draw_batches(ladder, rng))
+    batches += (np.sort(rows, axis=1) for rows in law.draw_edges(rng))
+    weights = weighting = None
+    if law.weights is not None:
+        logs = [law.weights.draw(rows.shape[1], law.score(rows), rng) for rows in batches]
+        weights, weighting = np.exp(np.concatenate(logs)), Weighting("the simulation")
     counts, sizes = np.transpose([rows.shape for rows in batches])
     members = np.concatenate(batches, axis=None)
     batches.clear()
-    return Hypergraph._from_clean(members, np.repeat(sizes, counts), labels)
+    sizes = np.repeat(sizes, counts)
+    return Hypergraph._from_clean(members, sizes, labels, weights=weights, weighting=weighting)
 
 
-def draw_batches(ladder: Ladder, rng: np.random.Generator) -> Iterator[IntArray]:
-    """Every edge of one hypergraph, in (edge, member) matrices of positions."""
-    for size, log_trials, log_p in ladder.blocks():
-        yield from draw_positions(size, log_trials, log_p, ladder.bounds, rng)
+def log_members(log_by_size: FloatArray, sizes: IntArray) -> float:
+    """The log of all the members, from the log count of edges of each size."""
+    return float(np.logaddexp.reduce(log_by_size + np.log(sizes)))
+
+
+def _passes_limits(log_by_size: FloatArray, sizes: IntArray) -> bool:
+    too_many = np.logaddexp.reduce(log_by_size) > math.log(MAX_EDGES)
+    return too_many or log_members(log_by_size, sizes) > math.log(MAX_MEMBERS)
 
 
 def _check_edge_limits(log_by_size: FloatArray, sizes: IntArray) -> None:
-    log_edges = np.logaddexp.reduce(log_by_size)
-    log_members = np.logaddexp.reduce(log_by_size + np.log(sizes))
-    if log_edges > math.log(MAX_EDGES) or log_members > math.log(MAX_MEMBERS):
+    if _passes_limits(log_by_size, sizes):
+        edges, members = np.logaddexp.reduce(log_by_size), log_members(log_by_size, sizes)
         raise InputError(
-            f"These parameters give an expected {count_in_words(log_edges)} edges with "
-            f"{count_in_words(log_members)} members in all, and a simulation holds at most "
+            f"These parameters give an expected {count_in_words(edges)} edges with "
+            f"{count_in_words(members)} members in all, and a simulation holds at most "
             f"{MAX_EDGES:,} edges and {MAX_MEMBERS:,} members. Raise c or zeta, or lower n or "
             "the sizes. expected_edges() gives the count for each size."
         )

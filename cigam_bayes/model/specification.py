@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray, IntArray
-from cigam_bayes.errors import InputError, check_count, check_number, name_some
+from cigam_bayes.errors import InputError, check_count, check_number, name_some, option
 from cigam_bayes.model.counting import log_binomial
 from cigam_bayes.model.priors import Priors, PriorTerms, prior_terms
 from cigam_bayes.network.hypergraph import Hypergraph
@@ -18,16 +18,19 @@ PAPER_ZETA = 2.0
 
 @dataclass(frozen=True)
 class Specification:
-    """Breakpoints, ζ, candidate sizes and priors, checked but not yet tied to any data."""
+    """The choices that make a model, checked but not yet tied to any data."""
 
     breakpoints: Sequence[float] = (1.0,)
     zeta: float | Mapping[int, float] | str = field(default="auto", hash=False)
     sizes: Sequence[int] | None = None
     priors: Priors = field(default_factory=Priors)
+    gamma: float | str | None = None
+    weighted: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "breakpoints", _checked_breakpoints(self.breakpoints))
-        object.__setattr__(self, "zeta", _checked_zeta(self.zeta))
+        object.__setattr__(self, "gamma", _checked_gamma(self.gamma))
+        object.__setattr__(self, "zeta", _checked_zeta(self.zeta, self.gamma))
         if self.sizes is not None:
             sizes = {check_count("An edge size", size, 2) for size in _listed(self.sizes)}
             if not sizes:
@@ -35,6 +38,16 @@ class Specification:
             object.__setattr__(self, "sizes", tuple(sorted(sizes)))
         if not isinstance(self.priors, Priors):
             raise InputError(f"priors must be a cb.Priors(...), not {self.priors!r}.")
+        if self.gamma is not None and self.n_layers > 1:
+            raise InputError(
+                "Layers belong to the paper's model. With gamma, every member's rank already "
+                "counts, and there is one layer. Leave out either breakpoints or gamma."
+            )
+        if not isinstance(self.weighted, bool | np.bool_):
+            raise InputError(f"weighted must be True or False, not {self.weighted!r}.")
+        object.__setattr__(self, "weighted", bool(self.weighted))
+        if self.weighted and self.gamma is None:
+            raise InputError(f"The paper's model has no weights. Add {option('gamma', 'learn')}.")
 
     @property
     def n_layers(self) -> int:
@@ -50,6 +63,16 @@ class Design:
     sizes: IntArray  # (size,) rising, none above n_nodes
     zeta: FloatArray | None  # (size,); None when ζ is learned
     prior: PriorTerms
+    gamma: float | str | None = None  # a number, "learn", or None for the paper's model
+    weighted: bool = False
+
+    @property
+    def is_papers(self) -> bool:
+        return self.gamma is None
+
+    @property
+    def learns_gamma(self) -> bool:
+        return self.gamma == "learn"
 
     @property
     def n_layers(self) -> int:
@@ -82,7 +105,7 @@ def design_for(model: Specification, graph: Hypergraph, allow_no_edges: bool = F
     observed = graph.size_counts.index.tolist()
     zeta = model.zeta
     if zeta == "auto":
-        zeta = PAPER_ZETA if len(observed) == 1 else "learn"
+        zeta = PAPER_ZETA if len(observed) == 1 and model.gamma is None else "learn"
     default = observed if zeta == "learn" else range(observed[0], observed[-1] + 1)
     design = settle(model, graph.n_nodes, zeta, default)
     if missing := sorted(set(observed) - set(design.sizes.tolist())):
@@ -99,7 +122,7 @@ def settle(model: Specification, n_nodes: int, zeta: Any, default_sizes: Iterabl
 
     The sizes are the model's, else the mapping's, else `default_sizes`.
     """
-    zeta = _checked_zeta(zeta)
+    zeta = _checked_zeta(zeta, model.gamma)
     named = model.sizes or (sorted(zeta) if isinstance(zeta, dict) else default_sizes)
     sizes = [size for size in named if size <= n_nodes]
     if not sizes:
@@ -112,7 +135,8 @@ def settle(model: Specification, n_nodes: int, zeta: Any, default_sizes: Iterabl
     elif not isinstance(zeta, str):
         values = np.full(len(sizes), zeta)
     breakpoints = np.array(model.breakpoints)
-    return Design(n_nodes, breakpoints, np.array(sizes), values, prior_terms(model.priors))
+    prior = prior_terms(model.priors)
+    return Design(n_nodes, breakpoints, np.array(sizes), values, prior, model.gamma, model.weighted)
 
 
 def checked_log_c(n_layers: int, c: Any = None, log_c: Any = None) -> FloatArray:
@@ -150,11 +174,23 @@ def _checked_breakpoints(values: Any) -> tuple[float, ...]:
     return points
 
 
-def _checked_zeta(zeta: Any) -> float | dict[int, float] | str:
+def _checked_gamma(gamma: Any) -> float | str | None:
+    if gamma is None or (isinstance(gamma, str) and gamma == "learn"):
+        return gamma
+    if isinstance(gamma, str | bool) or check_number("gamma", gamma) < 0:
+        raise InputError(
+            f"gamma cannot be {gamma!r}. Choose 'learn', a number from 0 up, or None for the "
+            "paper's model."
+        )
+    return float(gamma)
+
+
+def _checked_zeta(zeta: Any, gamma: float | str | None) -> float | dict[int, float] | str:
+    least = 1 if gamma is None else -np.inf  # only the paper's p can pass 1
     if isinstance(zeta, str):
         if zeta not in ("auto", "learn"):
             raise InputError(
-                f"zeta cannot be {zeta!r}. Choose 'auto', 'learn', a number above 1, "
+                f"zeta cannot be {zeta!r}. Choose 'auto', 'learn', a number, "
                 "or a mapping from size to number."
             )
         return zeta
@@ -162,7 +198,7 @@ def _checked_zeta(zeta: Any) -> float | dict[int, float] | str:
         if len(zeta) == 0:
             raise InputError("zeta is empty. Give a value for each edge size.")
         return {
-            check_count("A size in zeta", size, 2): check_number(f"zeta[{size}]", value, above=1)
+            check_count("A size in zeta", size, 2): check_number(f"zeta[{size}]", value, least)
             for size, value in zeta.items()
         }
-    return check_number("zeta", zeta, above=1)
+    return check_number("zeta", zeta, least)

@@ -8,23 +8,11 @@ import numpy as np
 
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.inference.draws import Draws, Settings
+from cigam_bayes.model.law import JointDraws
 from cigam_bayes.model.specification import Design, Specification
 from cigam_bayes.network.features import Features
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, Positions, positions, tail_of
-
-
-@dataclass(frozen=True, eq=False)
-class JointDraws:
-    """Whole draws of the model, the chains pooled. What is fixed is repeated without a copy."""
-
-    log_c: FloatArray  # (draw, layer)
-    lam: FloatArray  # (draw,)
-    zeta: FloatArray  # (draw, size)
-    r: FloatArray  # (draw, node), perhaps in single precision
-
-    def __len__(self) -> int:
-        return len(self.lam)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,11 +78,23 @@ class Posterior:
         lam = pooled(draws.lam)
         zeta = design.zeta if draws.zeta is None else pooled(draws.zeta)
         assert zeta is not None
+        weights = None
+        if draws.weight_level is not None:
+            assert draws.weight_slope is not None and draws.weight_sd is not None
+            weights = (
+                pooled(draws.weight_level),
+                pooled(draws.weight_slope),
+                pooled(draws.weight_sd),
+            )
+        gamma = np.asarray(design.gamma or 0.0) if draws.gamma is None else pooled(draws.gamma)
         return JointDraws(
+            design=design,
             log_c=pooled(draws.log_c),
             lam=lam,
             zeta=np.broadcast_to(zeta, (len(lam), len(design.sizes))),
             r=np.broadcast_to(self.rank_draws, (len(lam), design.n_nodes)),
+            gamma=np.broadcast_to(gamma, len(lam)),
+            weights=weights,
         )
 
 

@@ -8,8 +8,9 @@ from scipy import stats
 
 from cigam_bayes import Hypergraph, InputError
 from cigam_bayes.model import ball_dropping
-from cigam_bayes.model.blocks import ladder_for, log_subset_counts
+from cigam_bayes.model.blocks import log_subset_counts
 from cigam_bayes.model.expectations import expected_degrees, expected_edges
+from cigam_bayes.model.paper_law import ladder_for
 from cigam_bayes.model.scenario import scenario_for
 from cigam_bayes.model.simulation import MAX_EDGES, count_in_words, draw_hypergraph, simulate
 from cigam_bayes.model.specification import Specification
@@ -68,7 +69,7 @@ def papers_rule(size, log_trials, log_p, bounds, rng):
 
 
 def test_the_frequency_test_rejects_the_papers_rule(monkeypatch):
-    monkeypatch.setattr("cigam_bayes.model.simulation.draw_positions", papers_rule)
+    monkeypatch.setattr("cigam_bayes.model.paper_law.draw_positions", papers_rule)
     assert frequency_p_values(2, 400)[0] < 1e-12
 
 

@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
+from cigam_bayes.aliases import BoolArray, IntArray
 from cigam_bayes.errors import InputError, InputWarning, name_some
-from cigam_bayes.model.sufficient import layer_of
 from cigam_bayes.network.cleaning import offsets_of
 from cigam_bayes.network.hypergraph import Hypergraph, as_hypergraph
 from cigam_bayes.network.labels import positions_among
-from cigam_bayes.results.posterior import JointDraws, Posterior
+from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
 from cigam_bayes.results.summaries.rhat_ess import sorted_quantile
 
@@ -43,14 +42,14 @@ def edge_probabilities(fit: Posterior, edges: Any, *, prob: float = DEFAULT_PROB
 
     logs, observed = np.full((3, len(listed)), -np.inf), np.zeros(len(listed), dtype=bool)
     existing = dict(fit.graph._blocks())
-    for index, size in enumerate(design.sizes.tolist()):
+    for size in design.sizes.tolist():
         chosen = np.flatnonzero(sizes == size)
         rows = members[starts[chosen, None] + np.arange(size)]
         if size in existing and len(chosen):
             observed[chosen] = _among(rows, existing[size])
         step = max(_BLOCK_VALUES // (size * len(joint)), 1)
         for start in range(0, len(chosen), step):
-            log_p = np.sort(_log_p(rows[start : start + step], index, joint, design.breakpoints))
+            log_p = np.sort(joint.log_p(rows[start : start + step]))
             logs[:, chosen[start : start + step]] = (
                 logsumexp(log_p, axis=1) - math.log(len(joint)),
                 sorted_quantile(log_p, tail),
@@ -59,18 +58,6 @@ def edge_probabilities(fit: Posterior, edges: Any, *, prob: float = DEFAULT_PROB
     table = pd.DataFrame(np.exp(logs.T), columns=["probability", "lower", "upper"])
     table.insert(0, "edge", pd.Series(listed, dtype=object))
     return table.assign(log_probability=logs[0], observed=observed)
-
-
-def _log_p(
-    rows: IntArray, size_index: int, joint: JointDraws, breakpoints: FloatArray
-) -> FloatArray:
-    """(edge, draw) log probabilities of edges of one size."""
-    ranks = joint.r.T[rows]  # (edge, member, draw)
-    log_c = joint.log_c[:, 0]
-    if len(breakpoints) > 1:
-        layer = layer_of(ranks.min(axis=1).astype(float), breakpoints)
-        log_c = joint.log_c[np.arange(len(joint)), layer]
-    return log_c * (ranks.max(axis=1) - joint.zeta[:, size_index])
 
 
 def _listed_edges(edges: Any) -> list[tuple[Hashable, ...]]:

@@ -1,6 +1,6 @@
 """What a model predicts: new networks, checks against the observed one, and single edges."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +10,8 @@ from cigam_bayes.aliases import Seed
 from cigam_bayes.errors import check_count
 from cigam_bayes.inference.parallel import progress_bar
 from cigam_bayes.io.rank_files import align_ranks
-from cigam_bayes.model.blocks import Ladder, ladder_for, sharing_trials
-from cigam_bayes.model.prior_draws import draw_edge_parameters, draw_parameters
+from cigam_bayes.model.law import Law
+from cigam_bayes.model.prior_draws import draw_parameters
 from cigam_bayes.model.replicates import replicate_outline
 from cigam_bayes.model.scenario import generator_for
 from cigam_bayes.model.simulation import draw_hypergraph, simulate
@@ -36,15 +36,20 @@ def simulate_posterior(
     whose ranks are drawn at that draw's λ.
     """
     rng, joint, design = generator_for(seed), fit.joint_draws(), fit.design
-    draw = rng.integers(len(joint))
-    log_c, zeta = joint.log_c[draw], joint.zeta[draw]
+    draw = int(rng.integers(len(joint)))
+    law = joint.law(draw)
     if n is not None:
-        by_size = dict(zip(design.sizes.tolist(), zeta, strict=True))
-        model = replace(fit.model, zeta=by_size, sizes=None)
-        return simulate(model, n, log_c=log_c, lam=joint.lam[draw], seed=rng)
-    r = joint.r[draw].astype(float)
-    graph = draw_hypergraph(ladder_for(design, r, log_c, zeta), fit.graph.nodes, rng)
-    return graph, pd.Series(r, index=graph.index, name="rank")
+        sizes = design.sizes.tolist()
+        model = replace(fit.model, zeta=dict(zip(sizes, joint.zeta[draw], strict=True)), sizes=None)
+        values = {"log_c": joint.log_c[draw], "lam": joint.lam[draw]}
+        if design.learns_gamma:
+            values["gamma"] = joint.gamma[draw]
+        if weights := law.weights:
+            values |= {"weight_slope": weights.slope, "weight_sd": weights.sd}
+            values["weight_level"] = dict(zip(sizes, weights.level, strict=True))
+        return simulate(model, n, seed=rng, **values)
+    graph = draw_hypergraph(law, fit.graph.nodes, rng)
+    return graph, pd.Series(law.ranks, index=graph.index, name="rank")
 
 
 def predictive_check(
@@ -63,11 +68,8 @@ def predictive_check(
     rng = generator_for(fit.settings.seed if seed is None else seed)
     joint, design = fit.joint_draws(), fit.design
     count = _settled_draws(draws, fit.graph, design)
-    ladders = (
-        ladder_for(design, joint.r[draw], joint.log_c[draw], joint.zeta[draw])
-        for draw in np.arange(count) * len(joint) // count
-    )
-    return _check("posterior", fit.graph, design, ladders, count, prob, rng, progress)
+    laws = joint.laws(np.arange(count) * len(joint) // count)
+    return _check("posterior", fit.graph, design, laws, count, prob, rng, progress)
 
 
 def prior_predictive_check(
@@ -88,15 +90,8 @@ def prior_predictive_check(
     design = design_for(model, graph)
     r = None if ranks is None else align_ranks(graph, ranks)
     count = _settled_draws(draws, graph, design)
-
-    def ladders() -> Iterator[Ladder]:
-        for _ in range(count):
-            if r is None:
-                yield draw_parameters(design, rng).ladder(design)
-            else:
-                yield ladder_for(design, r, *draw_edge_parameters(design, rng))
-
-    return _check("prior", graph, design, ladders(), count, prob, rng, progress)
+    laws = (draw_parameters(design, rng, r).law(design) for _ in range(count))
+    return _check("prior", graph, design, laws, count, prob, rng, progress)
 
 
 def _settled_draws(draws: int | None, graph: Hypergraph, design: Design) -> int:
@@ -110,7 +105,7 @@ def _check(
     kind: str,
     graph: Hypergraph,
     design: Design,
-    ladders: Iterable[Ladder],
+    laws: Iterable[Law],
     count: int,
     prob: float,
     rng: np.random.Generator,
@@ -118,7 +113,7 @@ def _check(
 ) -> PredictiveCheck:
     tail, outlines = tail_of(prob), []
     with progress_bar("Simulating" if progress else None, count) as bar:
-        for ladder in sharing_trials(ladders):
-            outlines.append(replicate_outline(ladder, graph, rng))
+        for law in laws:
+            outlines.append(replicate_outline(law, graph, rng))
             bar.update()
     return compare_outlines(kind, graph, design.sizes, outlines, tail)

@@ -15,6 +15,7 @@ from cigam_bayes.fitting import optimize
 from cigam_bayes.inference.dispatch import sample_posterior
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.model.heldout import heldout_gains
+from cigam_bayes.model.law import JointDraws
 from cigam_bayes.model.likelihood import edge_term
 from cigam_bayes.model.specification import Design, Specification, design_for
 from cigam_bayes.model.sufficient import build_tables
@@ -23,7 +24,7 @@ from cigam_bayes.network.features import prepare_features
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.network.ranks import degree_ranks
 from cigam_bayes.results.diagnostics.diagnosis import diagnose
-from cigam_bayes.results.posterior import JointDraws, Posterior
+from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.screening.hollowness import top_links
 
 # Values by label, or the name of what to compute from the edges that a fit may see.
