@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from cigam_bayes.aliases import FloatArray
 from cigam_bayes.baselines import HyperNSM
 from cigam_bayes.baselines.baseline import fittable
 from cigam_bayes.baselines.node_scores import align_scores
-from cigam_bayes.errors import DiagnosticWarning, name_some
+from cigam_bayes.errors import DiagnosticWarning, InputError, name_some
 from cigam_bayes.inference.draws import Settings, settle_seed
 from cigam_bayes.network.arguments import NetworkLike, RanksLike
 from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.results.fit import Fit
 from cigam_bayes.workflows.comparison.score_table import Comparison, make_comparison
 from cigam_bayes.workflows.folds.contenders import Contender, OptimisedCigam, Outcome, SampledCigam
 from cigam_bayes.workflows.folds.cross_validation import Record, cross_validate, reason
@@ -53,6 +55,7 @@ def compare(
     chains, warmup, draws: for each fit with latent ranks.
     executor: a `concurrent.futures.Executor` or a Dask client. Only `seconds` depends on it.
     """
+    _refuse_fits(g, models)
     graph = fittable(g)
     settings = Settings(settle_seed(seed), chains, warmup, draws)
     sources = settle_sources(graph, ranks, features, impute, settings)
@@ -91,6 +94,19 @@ def compare(
             stacklevel=2,
         )
     return table
+
+
+def _refuse_fits(*arguments: Any) -> None:
+    for argument in arguments:
+        items = list(argument.values()) if isinstance(argument, Mapping) else argument
+        items = items if isinstance(items, list | tuple) else [items]
+        if any(isinstance(item, Fit) for item in items):
+            raise InputError(
+                "compare takes a network and models, not fits: it fits each model again with some "
+                'edges hidden. Use cb.compare(fit_a.graph, models={"a": fit_a.model, "b": '
+                "fit_b.model}). To see how the nodes moved between two fits, use "
+                "cb.rank_changes(fit_a, fit_b)."
+            )
 
 
 def _own_scores(graph: Hypergraph, scores: Any) -> dict[str, FloatArray]:

@@ -14,6 +14,7 @@ import pandas as pd
 from cigam_bayes.display import label_text, summary_html
 from cigam_bayes.errors import InputError
 from cigam_bayes.results.plots.style import ACCENT, MODEL, MUTED, axes_or_new, plain_text
+from cigam_bayes.workflows.comparison.spearman_plot import plot_correlations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,21 +61,7 @@ class Comparison(pd.DataFrame):
         matrix = self.spearman
         if matrix.empty:
             raise InputError("None of these models ranks the nodes. Compare some that do.")
-        side = 0.5 * len(matrix)
-        ax = axes_or_new(ax, (side + 3.6, side + 1.7))
-        image = ax.imshow(matrix.to_numpy(), cmap="RdBu", vmin=-1, vmax=1)
-        for (row, column), value in np.ndenumerate(matrix.to_numpy()):
-            text = "–" if np.isnan(value) else f"{value:z.2f}".replace("-", "−")
-            colour = "white" if abs(value) > 0.6 else "black"
-            ax.text(column, row, text, ha="center", va="center", color=colour, size="small")
-        names = [plain_text(name) for name in matrix.index]
-        ax.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
-        ax.set_yticks(range(len(names)), names)
-        ax.tick_params(length=0)
-        ax.spines[:].set_visible(False)
-        bar = ax.inset_axes((1.04, 0, 0.04, 1))
-        ax.figure.colorbar(image, cax=bar, label="Spearman correlation", ticks=[-1, 0, 1])
-        return ax
+        return plot_correlations(matrix, ax)
 
     def plot_heldout(self, ax: Axes | None = None) -> Axes:
         """Each model's held-out score with two standard errors, best first."""

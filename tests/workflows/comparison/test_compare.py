@@ -10,6 +10,7 @@ import cigam_bayes as cb
 from cigam_bayes.model.heldout import split_folds
 from cigam_bayes.workflows.folds import line_up
 from tests.baselines.enumeration import enumerated_gains
+from tests.results.fits import fit_of_kind
 from tests.support import random_hypergraph
 
 GRAPH = cb.examples.les_miserables()
@@ -168,3 +169,10 @@ def test_the_recorded_seed_repeats_a_run():
 def test_bad_input_is_refused(options, message):
     with pytest.raises(cb.InputError, match=message):
         cb.compare(GRAPH, progress=False, **options)
+
+
+def test_fits_are_refused_with_the_call_that_was_meant():
+    fit = fit_of_kind("latent")
+    for g, models in [({"a": fit, "b": fit}, None), ([fit], None), (fit, None), (fit.graph, [fit])]:
+        with pytest.raises(cb.InputError, match=r"fit_a.graph, models=.*rank_changes"):
+            cb.compare(g, models=models)
