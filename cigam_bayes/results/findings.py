@@ -109,7 +109,7 @@ def _spread(test: QuickTest) -> str:
 
 def _follows(fit: Posterior, test: QuickTest) -> bool:
     """Whether ranks from outside the network rise with what shows the core in it."""
-    return np.ptp(fit.rank_mean) > 0 and spearmanr(fit.rank_mean, test.evidence.scores)[0] > 0
+    return bool(np.ptp(fit.rank_mean) and spearmanr(fit.rank_mean, test.evidence.scores)[0] > 0)
 
 
 def _suitability(fit: Posterior) -> Finding:
@@ -130,7 +130,7 @@ def _suitability(fit: Posterior) -> Finding:
     else:
         answer = f"The model does not reproduce the {_aspects(failed)}."
         answer += f" It matches the {passed}." * bool(passed)
-    meaning = next((text for name, text in _CONSEQUENCES.items() if name in failed), None)
+    meaning = next((text for name, text in _CONSEQUENCES.items() if name in failed), "")
     meaning = meaning or "The intervals assume the model, so they are rough."
     advice = " cb.rank(g) usually fits better."
     return Finding("bad" if "degrees" in failed else "doubtful", answer, meaning + advice)

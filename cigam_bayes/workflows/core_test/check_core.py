@@ -16,7 +16,10 @@ from cigam_bayes.inference.draws import Settings, settle_seed
 from cigam_bayes.model.specification import Specification, design_for
 from cigam_bayes.network.arguments import NetworkLike, RanksLike
 from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.results.description import model_text
+from cigam_bayes.results.fit import Fit
 from cigam_bayes.results.screening.hollowness import is_bipartite, is_hollow
+from cigam_bayes.workflows.core_test.rewiring import rewiring_test
 from cigam_bayes.workflows.core_test.verdict import (
     DEGREES_OVER_UNIFORM,
     MARGIN,
@@ -25,7 +28,11 @@ from cigam_bayes.workflows.core_test.verdict import (
     CoreCheck,
 )
 from cigam_bayes.workflows.folds.contenders import BaselineContender, Outcome
-from cigam_bayes.workflows.folds.cross_validation import Record, cross_validate
+from cigam_bayes.workflows.folds.cross_validation import (
+    Record,
+    announcing_compilation,
+    cross_validate,
+)
 from cigam_bayes.workflows.folds.line_up import settle_sources
 
 _ROUNDING = 1e-9
@@ -47,13 +54,19 @@ def check_core(
 ) -> CoreCheck:
     """Whether CIGAM predicts hidden edges better than uniform edges, and than degrees alone.
 
+    It also rewires the network, keeping degrees and edge sizes, to test for a core beyond them.
     `model` is `CIGAM()` by default. The other options are those of `compare`.
     """
+    if isinstance(g, Fit):
+        raise InputError(
+            "check_core takes a network, not a fit: it fits the model again with some edges "
+            "hidden. Use cb.check_core(fit.graph, model=fit.model)."
+        )
     graph = fittable(g)
     model = CIGAM() if model is None else model
     if not isinstance(model, Specification):
         raise InputError(f"model must be a cb.CIGAM(...), not {model!r}.")
-    design_for(model, graph)
+    design = design_for(model, graph)
     settings = Settings(settle_seed(seed), chains, warmup, draws)
     sources = settle_sources(graph, ranks, None, False, settings)
     contenders = {"cigam": sources.cigam(model), "degrees": BaselineContender(DegreeProduct())}
@@ -61,6 +74,9 @@ def check_core(
     records = cross_validate(
         contenders, graph, folds, settings.seed, fit_whole=False, executor=executor, label=label
     )
+
+    with announcing_compilation("the rewiring", progress):
+        rewiring = rewiring_test(graph, settings.seed)
 
     fits = {name: _outcomes(record) for name, record in records.items()}
     cigam, degrees = records["cigam"].gains, records["degrees"].gains
@@ -85,7 +101,9 @@ def check_core(
             stacklevel=2,
         )
     distinct = tuple(dict.fromkeys(filter(None, notes)))
-    return CoreCheck(evidence, hollow, problems, distinct, settings.seed)
+    return CoreCheck(
+        evidence, hollow, problems, distinct, settings.seed, rewiring, model_text(design)
+    )
 
 
 def _outcomes(record: Record) -> list[Outcome]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from cigam_bayes.display import one_line_rows, summary_html, summary_text
+from cigam_bayes.results.wording import worded
+from cigam_bayes.workflows.core_test.rewiring import Rewiring
 
 OVER_UNIFORM = "CIGAM over uniform"
 OVER_DEGREES = "CIGAM over degrees"
@@ -19,7 +21,8 @@ class CoreCheck:
     """Whether a network has a core, judged on held-out edges. Print it to read all.
 
     `evidence` has the `gain` of one model over another, in nats for each hidden edge, its `se`,
-    and whether it is `significant`: above two standard errors.
+    and whether it is `significant`: above two standard errors. `rewiring` sets the network
+    against others with the same degrees, and uses no model.
     """
 
     evidence: pd.DataFrame
@@ -27,6 +30,8 @@ class CoreCheck:
     problems: tuple[str, ...]  # the failed checks of each fit
     notes: tuple[str, ...]
     seed: int
+    rewiring: Rewiring | None = None
+    _model: str = ""
 
     @property
     def beats_uniform(self) -> bool:
@@ -43,6 +48,12 @@ class CoreCheck:
         """Whether CIGAM beats uniform edges, with top nodes that do not avoid one another."""
         return self.beats_uniform and not self.hollow
 
+    @property
+    def beyond_degrees(self) -> bool:
+        """Whether the degrees fail to explain a core: one that is tighter, or reaches further."""
+        test = self.rewiring
+        return test is not None and (test.cohesive or (test.significant and self.has_core))
+
     def __bool__(self) -> bool:
         return self.has_core
 
@@ -50,7 +61,7 @@ class CoreCheck:
     def verdict(self) -> str:
         """The finding, and what it means for a ranking."""
         caution = " Some fits failed their checks, so repeat this before you rely on it."
-        return self._finding + caution * bool(self.problems)
+        return self._finding + self._against_rewiring + caution * bool(self.problems)
 
     @property
     def _finding(self) -> str:
@@ -71,15 +82,32 @@ class CoreCheck:
         if self.beats_degrees:
             return f"{found}, and better than degrees alone."
         gain, se = self.evidence.loc[OVER_DEGREES, ["gain", "se"]]
-        standing = "better still" if gain < -MARGIN * se else "about as well"
-        return (
-            f"{found}. Degrees alone predict them {standing}, so this is no evidence of "
-            "structure beyond the degrees."
-        )
+        if gain < -MARGIN * se:
+            return f"{found}. Degrees alone predict them better still."
+        if self.evidence.loc[DEGREES_OVER_UNIFORM, "significant"]:
+            return f"{found}. So do degrees alone, and the gap between the two could be chance."
+        return f"{found}. Degrees alone do not clearly do so, but the gap could be chance."
+
+    @property
+    def _against_rewiring(self) -> str:
+        test = self.rewiring
+        if test is None or not (self.has_core or test.cohesive):
+            return ""
+        if test.cohesive:
+            opening = "It is more than the degrees:" if self.has_core else "Even so,"
+            return f" {opening} the best-connected nodes meet more often than in rewired networks."
+        if test.significant:
+            return (
+                " It is more than the degrees, but no tight club: the best-connected nodes meet "
+                "less often than in rewired networks, and spread over more of the edges."
+            )
+        return " Rewiring gives no evidence that the core is more than its degrees."
 
     @property
     def _title(self) -> str:
-        return "There is a core." if self.has_core else "No core was found."
+        if self.has_core:
+            return "There is a core."
+        return "No core was found" + (" by this model." if self.beyond_degrees else ".")
 
     def _rows(self) -> list[tuple[str, str]]:
         gains = [
@@ -88,11 +116,13 @@ class CoreCheck:
         ]
         rows = {
             "Verdict": self.verdict,
+            "Model": self._model,
             "Nats per edge": "\n".join(gains),
+            "Same degrees": _rewiring_text(self.rewiring),
             "Problems": "\n".join(self.problems),
             "Notes": "\n".join(self.notes),
         }
-        return one_line_rows((name, text) for name, text in rows.items() if text)
+        return one_line_rows((name, worded(text)) for name, text in rows.items() if text)
 
     def __repr__(self) -> str:
         rows = [(name, textwrap.fill(text, 82)) for name, text in self._rows()]
@@ -100,3 +130,16 @@ class CoreCheck:
 
     def _repr_html_(self) -> str:
         return summary_html(self._title, self._rows())
+
+
+def _rewiring_text(test: Rewiring | None) -> str:
+    if test is None:
+        return ""
+    if test.top == 0:
+        return "Not tested: the degrees are all equal, or allow hardly any other network."
+    significant = " (significant)" if test.significant else ""
+    return (
+        f"p = {test.p_value:.3g}{significant}, from {test.networks} rewired networks. "
+        f"The {test.top:,} best-connected nodes differ most: {test.observed:.1%} of their ties "
+        f"are to one another, against {test.expected:.1%} when rewired."
+    )

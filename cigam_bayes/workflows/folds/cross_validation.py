@@ -1,16 +1,19 @@
 """Running contenders on the same folds, and gathering what their fits had to say."""
 
+import sys
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from tqdm import tqdm
 
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.parallel import map_tasks
 from cigam_bayes.model.heldout import split_folds
 from cigam_bayes.network.hypergraph import Hypergraph
-from cigam_bayes.workflows.folds.contenders import Contender, Outcome
+from cigam_bayes.workflows.folds.contenders import Contender, Outcome, SampledCigam
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +71,23 @@ def cross_validate(
     ]
     parts += [(graph, None, whole_seed)] * fit_whole
     tasks = [_Task(contender, *part) for contender in contenders.values() for part in parts]
-    results = map_tasks(_run, tasks, executor=executor, label=label)
+    samples = any(isinstance(contender, SampledCigam) for contender in contenders.values())
+    with announcing_compilation("the sampler", samples and label is not None):
+        results = map_tasks(_run, tasks, executor=executor, label=label)
     return {
         name: _record(results[number * len(parts) : (number + 1) * len(parts)], len(folds))
         for number, name in enumerate(contenders)
     }
+
+
+def announcing_compilation(what: str, wanted: bool) -> AbstractContextManager[None]:
+    """Say once, clear of any progress bar, if the block has to wait for the compiler."""
+    if not wanted:
+        return nullcontext()
+    from cigam_bayes.inference.compiled.compilation import on_first_compilation  # loads Numba
+
+    message = f"Compiling {what}. Later runs will reuse it."
+    return on_first_compilation(lambda: tqdm.write(message, file=sys.stderr))
 
 
 def reason(error: Exception) -> str:

@@ -1,8 +1,18 @@
 import networkx as nx
+import pandas as pd
 import pytest
 
 import cigam_bayes as cb
-from benchmarks.core_check import CASES, bipartite_graph, uniform_graph, uniform_of_any_sizes
+from benchmarks.core_check import (
+    CASES,
+    bipartite_graph,
+    rich_club,
+    uniform_graph,
+    uniform_of_any_sizes,
+)
+from cigam_bayes.workflows.core_test import verdict
+from cigam_bayes.workflows.core_test.rewiring import Rewiring
+from tests.results.fits import fit_of_kind
 from tests.support import network
 
 # Too short for the diagnostics, but long enough for a verdict.
@@ -38,6 +48,7 @@ def test_no_core(graph):
 def test_the_small_side_of_a_bipartite_graph_is_not_a_core():
     check = cb.check_core(bipartite_graph(15, 150, 0.25, seed=0), **BY_DEGREE)
     assert check.beats_uniform and check.hollow and not check.has_core
+    assert check.rewiring.significant and not check.beyond_degrees
     assert "hubs" in check.verdict and any("bipartite" in note for note in check.notes)
 
 
@@ -69,7 +80,39 @@ def test_useless_ranks_leave_the_degrees_ahead():
     assert not check.has_core and "Degrees do predict them" in check.verdict
 
 
+@pytest.mark.parametrize(
+    ("gains", "words"),
+    [
+        ([0.21, 0.234, -0.025], "Degrees alone do not clearly do so, but the gap could be chance"),
+        ([0.5, 0.1, 0.4], "So do degrees alone"),
+        ([0.5, -0.4, 0.9], "better still"),
+        ([0.9, 0.4, 0.5], "better than degrees alone"),
+    ],
+)
+def test_the_verdict_agrees_with_its_numbers(gains, words):
+    names = [verdict.OVER_UNIFORM, verdict.OVER_DEGREES, verdict.DEGREES_OVER_UNIFORM]
+    evidence = pd.DataFrame({"gain": gains, "se": [0.05, 0.15, 0.1]}, names)
+    evidence["significant"] = evidence["gain"] > 2 * evidence["se"]
+    check = cb.CoreCheck(evidence, False, (), (), 0, Rewiring(0.4, 199, 5, 0.3, 0.2))
+    assert words in check.verdict and "no evidence" in check.verdict and not check.beyond_degrees
+
+
+def test_a_rich_club_is_more_than_its_degrees():
+    check = cb.check_core(cb.examples.les_miserables(), **BY_DEGREE)
+    assert check.has_core and check.beyond_degrees and "more than the degrees" in check.verdict
+    assert f"p = {check.rewiring.p_value:.3g} (significant)" in repr(check)
+
+
+def test_a_rich_club_that_the_model_misses_is_still_reported():
+    graph = rich_club(3, 0)
+    check = cb.check_core(graph, ranks=dict.fromkeys(graph.nodes, 0.5), seed=0, progress=False)
+    assert not check.has_core and check.beyond_degrees and "Even so" in check.verdict
+    assert repr(check).startswith("No core was found by this model.")
+
+
 def test_bad_input_is_refused():
+    with pytest.raises(cb.InputError, match=r"check_core\(fit.graph"):
+        cb.check_core(fit_of_kind("latent"))
     with pytest.raises(cb.InputError, match="too few"):
         cb.check_core([(1, 2), (2, 3)], progress=False)
     with pytest.raises(cb.InputError, match=r"cb\.CIGAM"):
