@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from pathlib import Path
 
 import click
 
 import cigam_bayes as cb
 from cigam_bayes.cli import inputs, options, outputs
+from cigam_bayes.cli.advice import as_flags
 from cigam_bayes.cli.options import PATH, Options
 
 _COMPARISON_FILES = ("comparison.csv", "spearman.csv", "heldout.png", "spearman.png")
@@ -49,7 +49,7 @@ def compare(
     own = None if scores is None else cb.read_features(scores, **inputs.spelling(source))
     with inputs.cluster(scheduler) as client:
         table = cb.compare(graph, **given, **run, scores=own, executor=client)
-    click.echo(table)
+    click.echo(as_flags(str(table)))
     if out is not None:
         writers = (
             outputs.table(table),
@@ -70,26 +70,12 @@ def compare(
 def check(
     file: Path, run: Options, ranking: Options, scheduler: str | None, **source: Options
 ) -> None:
-    """Ask whether the network has a core at all."""
+    """Ask whether the network has a core at all, and whether it is more than the degrees.
+
+    FILE is a network, or a saved fit, whose network is checked.
+    """
     graph = inputs.describe(inputs.network(file, **source), file)
     given = inputs.ranks_from(graph, ranking, source, in_folds=True)
     with inputs.cluster(scheduler) as client:
-        click.echo(cb.check_core(graph, **given, **run, executor=client))
-
-
-def warn_without_core(graph: cb.Hypergraph, seed: int) -> None:
-    """Any network gets a ranking, so say when the quickest test finds no core behind it."""
-    try:
-        with warnings.catch_warnings():  # its fits' problems come back in its verdict
-            warnings.simplefilter("ignore", cb.DiagnosticWarning)
-            found = cb.check_core(graph, ranks="degree", seed=seed, progress=False)
-    except cb.InputError as error:
-        warnings.warn(f"Could not test for a core. {error}", cb.DiagnosticWarning, stacklevel=2)
-        return
-    if not found.has_core:
-        warnings.warn(
-            f"A quick test, with ranks from degrees, found no core. {found.verdict} "
-            "`cigam check` samples the ranks instead, and can find a fainter core.",
-            cb.DiagnosticWarning,
-            stacklevel=2,
-        )
+        found = cb.check_core(graph, **given, **run, executor=client)
+    click.echo(as_flags(str(found)))

@@ -6,19 +6,20 @@ from typing import Any
 import click
 
 import cigam_bayes as cb
-from cigam_bayes.cli import check_commands, inputs, options, outputs, stopping
+from cigam_bayes.cli import inputs, options, outputs, stopping
+from cigam_bayes.cli.advice import as_flags
 from cigam_bayes.cli.options import PATH, Options
 
 
 @click.command()
 @click.option("--out", type=PATH, default="cigam-demo", show_default=True, help="Results folder.")
-@options.group("sampling", *options.LENGTHS, options.ENGINE)
+@options.sampling_options
 def demo(out: Path, sampling: Options) -> None:
     """Fit the characters of Les Misérables, and write what `fit` writes."""
     outputs.check_outputs(out, outputs.FIT_FILES)
     graph = inputs.describe(cb.examples.les_miserables(), "Les Misérables")
     outputs.check_room_for_fit(out, graph, sampling, {})
-    outputs.deliver_fit(cb.CIGAM().sample(graph, **sampling), out)
+    outputs.deliver_fit(cb.CIGAM().sample(graph, **sampling), out, "Les Misérables")
 
 
 @click.command()
@@ -41,7 +42,7 @@ def fit(
 ) -> None:
     """Rank the nodes from core to periphery, with uncertainty.
 
-    Writes ranking.csv, summary.csv, fit.nc, degree_structure.png and report.html.
+    Writes report.html, ranking.csv, summary.csv, fit.nc and three pictures.
     """
     cigam = inputs.model_from(model)
     outputs.check_outputs(out, outputs.FIT_FILES, file, *ranking.values())
@@ -50,21 +51,19 @@ def fit(
     outputs.check_room_for_fit(out, graph, sampling, given)
     with inputs.cluster(scheduler) as client:
         result = cigam.sample(graph, **given, **sampling, executor=client)
-    outputs.deliver_fit(result, out)
-    if not given:
-        check_commands.warn_without_core(graph, result.seed)
+    outputs.deliver_fit(result, out, file.name)
 
 
 @click.command()
 @options.file_argument
 @click.option("--out", type=PATH, help="A folder for estimate.csv and fitted_ranks.csv.")
-@click.option("--method", type=click.Choice(["mle", "map"]), default="mle", show_default=True)
+@options.group("how", options.METHOD)
 @options.model_options
 @options.rank_or_feature_options
 @options.reading_options
 @options.cleanup_options
 def optimize(
-    file: Path, out: Path | None, method: str, model: Options, ranking: Options, **source: Options
+    file: Path, out: Path | None, how: Options, model: Options, ranking: Options, **source: Options
 ) -> None:
     """Give point estimates, from --ranks or --features."""
     cigam, names = inputs.model_from(model), ("estimate.csv", "fitted_ranks.csv")
@@ -76,12 +75,12 @@ def optimize(
     if out is not None:
         outputs.check_outputs(out, names, file, *ranking.values())
     graph = inputs.describe(inputs.network(file, **source), file)
-    estimate = cigam.optimize(graph, **inputs.ranks_from(graph, ranking, source), method=method)
+    estimate = cigam.optimize(graph, **inputs.ranks_from(graph, ranking, source), **how)
     ranks = estimate.ranks.sort_values(ascending=False, kind="stable").to_frame()
     if out is not None:
         tables = map(outputs.table, (estimate.summary(), ranks))
         outputs.write_together(out, dict(zip(names, tables, strict=True)))
-    click.echo(f"{estimate}\n\n{outputs.top_of(ranks)}")
+    click.echo(f"{as_flags(str(estimate))}\n\n{outputs.top_of(ranks)}")
 
 
 @click.command()
@@ -117,6 +116,7 @@ def batch(
     stopping.if_interrupted(f"The fits that finished are in {out}. Run it again to go on.")
     with inputs.cluster(scheduler) as client:
         table = run_batch(cigam, by_name(files), out, prepare, **sampling, executor=client)
+    table["note"] = table["note"].map(as_flags)
     click.echo(table.drop(columns="note").to_string())
     for name, note in table["note"][table["note"] != ""].items():
         click.echo(f"{name}: {note}")

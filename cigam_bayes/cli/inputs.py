@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
 import cigam_bayes as cb
+from cigam_bayes.cli.advice import as_flags
 from cigam_bayes.cli.options import Options
 from cigam_bayes.errors import InputError, InputWarning, name_some
 
@@ -32,7 +33,7 @@ def network(file: Path, reading: Options, cleanup: Options) -> cb.Hypergraph:
         reading["weight"] = False
     with warnings.catch_warnings():  # the same words are in the network's notes, which are shown
         warnings.simplefilter("ignore", InputWarning)
-        graph = cb.read(file, **reading)
+        graph = _saved_network(file, reading) if _is_saved_fit(file) else cb.read(file, **reading)
 
     edges = cleanup.get("broken_edges", "shrink")
     if "max_edge_size" in cleanup:
@@ -46,11 +47,27 @@ def network(file: Path, reading: Options, cleanup: Options) -> cb.Hypergraph:
     return graph.largest_component() if cleanup.get("largest_component") else graph
 
 
+def _is_saved_fit(file: Path) -> bool:
+    if not file.is_file():  # a pipe can be read only once
+        return False
+    with suppress(OSError), file.open("rb") as stream:
+        return stream.read(4) == b"\x89HDF"
+    return False
+
+
+def _saved_network(file: Path, reading: Options) -> cb.Hypergraph:
+    if reading:
+        flag = next(iter(reading)).replace("_", "-")
+        raise InputError(f"{file} is a saved fit, whose network is already read. Drop --{flag}.")
+    return cb.load(file).graph
+
+
 def describe(graph: cb.Hypergraph, title: object, err: bool = True) -> cb.Hypergraph:
     """Say what was read, how, and what was cleaned."""
     from cigam_bayes.display import summary_text
 
-    click.echo(summary_text(str(title), graph._summary_rows()), err=err)
+    rows = [(name, as_flags(text)) for name, text in graph._summary_rows()]
+    click.echo(summary_text(str(title), rows), err=err)
     return graph
 
 

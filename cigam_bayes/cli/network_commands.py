@@ -1,5 +1,7 @@
 """The commands that describe, clean and simulate networks."""
 
+from __future__ import annotations
+
 import json
 from dataclasses import asdict
 from functools import partial
@@ -9,6 +11,7 @@ import click
 
 import cigam_bayes as cb
 from cigam_bayes.cli import inputs, options, outputs
+from cigam_bayes.cli.advice import as_flags
 from cigam_bayes.cli.options import NUMBERS, PATH, Options, option
 
 
@@ -30,9 +33,26 @@ def info(file: Path, as_json: bool, **source: Options) -> None:
         "edges_by_size": graph.size_counts.to_dict(),
         "node_attributes": [str(name) for name in graph.node_attributes.columns],
         "cleaned": asdict(graph.cleaning),
-        "notes": graph.notes,
+        "notes": [as_flags(note) for note in graph.notes],
+        "weights": _weight_facts(graph),
     }
     click.echo(json.dumps(facts, indent=2))
+
+
+def _weight_facts(graph: cb.Hypergraph) -> Options | None:
+    """None for a network that was given no weights, and in which no edge repeats."""
+    import numpy as np
+
+    if not (graph._is_weighted or graph._weighting.source):
+        return None
+    known = graph.weights[np.isfinite(graph.weights)]  # JSON has no NaN
+    spread = np.quantile(known, [0, 0.5, 1]).tolist() if len(known) else [None] * 3
+    return {
+        "source": graph._weighting.source or "counts of repeats",
+        "vary": spread[0] != spread[2],
+        **dict(zip(("min", "median", "max"), spread, strict=True)),
+        "faults": graph._weighting.faults or None,
+    }
 
 
 @click.command()

@@ -10,6 +10,8 @@ import click
 Options = dict[str, Any]
 Command = Callable[..., Any]
 
+FLAGS: set[str] = set()  # all that `option` has made, for advice to name
+
 
 class Listed(click.ParamType):
     """Values with commas between them."""
@@ -69,6 +71,7 @@ class Prior(click.ParamType):
 def option(flag: str, help: str, **settings: Any) -> click.Option:
     """An option that is None unless given, so that the library's default holds."""
     settings.setdefault("default", None)
+    FLAGS.update(flag.split("/"))
     return click.Option([flag], help=help, **settings)
 
 
@@ -114,6 +117,7 @@ LENGTHS = (
     option("--progress/--no-progress", "Show a progress bar.  [default: show]"),
 )
 ENGINE = option("--engine", "For NUTS.", type=click.Choice(["auto", "cmdstan", "embedded"]))
+METHOD = option("--method", "[default: mle]", type=click.Choice(["mle", "map"]), default="mle")
 FOLDS = option("--folds", "Folds of held-out edges.  [default: 5]", type=int)
 
 file_argument = click.argument("file", type=PATH)

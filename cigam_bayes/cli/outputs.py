@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -21,8 +23,11 @@ if TYPE_CHECKING:
 
 Writer = Callable[[Path], object]
 
-FIT_FILES = ("fit.nc", "ranking.csv", "summary.csv", "degree_structure.png", "report.html")
+_PICTURES = ("network.png", "ranking.png", "degree_structure.png")
+FIT_FILES = ("fit.nc", "ranking.csv", "summary.csv", *_PICTURES, "report.html")
 _NODES_SHOWN = 10
+_MISSING_GLYPH = re.compile("Glyph .* missing|Matplotlib currently does not support")
+_NO_FONT = "Matplotlib's font lacks letters of some labels, so a picture shows boxes for them."
 _BESIDE_THE_DRAWS = 500_000  # bytes, for the pictures and the report of the smallest fit
 
 
@@ -75,14 +80,23 @@ def picture(plot: Callable[[Any], object], size: tuple[float, float] = (6, 4.4))
 
     def write(path: Path) -> None:
         figure = Figure(figsize=size, layout="constrained")
-        plot(figure.add_subplot())
-        figure.savefig(path, dpi=200)
+        ax = figure.add_subplot()
+        ax.spines[["top", "right"]].set_visible(False)
+        with warnings.catch_warnings(record=True) as heard:
+            plot(ax)
+            figure.savefig(path, dpi=200)
+        said = (
+            _NO_FONT if _MISSING_GLYPH.match(str(one.message)) else one.message for one in heard
+        )
+        for message in dict.fromkeys(said):
+            warnings.warn(message, stacklevel=1)
 
     return write
 
 
-def deliver_fit(fit: Fit, folder: Path) -> None:
+def deliver_fit(fit: Fit, folder: Path, title: str) -> None:
     """Write a fit's files, then print its summary and the top of its ranking."""
+    from cigam_bayes.results.plots.network_plot import SIZE as NETWORK_SIZE
     from cigam_bayes.results.storage.rescue import rescue
 
     try:
@@ -91,8 +105,10 @@ def deliver_fit(fit: Fit, folder: Path) -> None:
             fit.save,
             table(ranking),
             table(fit.summary()),
+            picture(fit.plot_network, NETWORK_SIZE),
+            picture(fit.plot_ranking, (6, 1.4 + 0.16 * min(len(ranking), 30))),
             picture(fit.plot_degree_structure),
-            fit.report,
+            partial(fit.report, title=title),
         )
         write_together(folder, dict(zip(FIT_FILES, writers, strict=True)))
     except BaseException as error:

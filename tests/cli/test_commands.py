@@ -1,6 +1,7 @@
 """The command line, as a user meets it."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -39,11 +40,19 @@ def test_fit_writes_its_files_and_warns_on_standard_error(cigam, tmp_path):
     assert "Valjean" in out
     assert "Sampling" in err and "Sampling" not in out
     assert err.count("Warning: Do not trust") == 1
-    assert "no core" not in err
+    assert "Run longer chains: --warmup" in err
+    page = (folder / "report.html").read_text("utf-8")
+    assert "<title>edges.csv" in page and "Run longer chains: --warmup" in page
+    assert not re.search(r"sample\(|\bcb\.|warmup=|\w\(\)", out + err)
+    assert not re.search(r"sample\(|\bcb\.|warmup=", page)
     ranking, fit = pd.read_csv(folder / "ranking.csv"), cb.load(folder / "fit.nc")
     assert ranking.columns[0] == "node"
     assert ranking["node"].tolist() == fit.ranking().index.tolist()
     assert fit.seed == 3
+
+    code, out, _ = cigam("check --ranks degree --folds 2 --seed 1", folder / "fit.nc")
+    assert (code, "CIGAM over uniform" in out) == (0, True)
+    assert "Drop --skip" in cigam("check --skip 1", folder / "fit.nc")[2]
 
     assert cigam("simulate --out again --fit", folder / "fit.nc")[0] == 0
     assert set(cb.read("again/edges.txt").nodes) == set(fit.graph.nodes)
@@ -51,8 +60,8 @@ def test_fit_writes_its_files_and_warns_on_standard_error(cigam, tmp_path):
 
 def test_fit_says_when_there_is_no_core(cigam):
     cb.write([(node, (node + step) % 40) for node in range(40) for step in (1, 2)], "ring.csv")
-    code, _, err = cigam(f"fit ring.csv {SHORT} --out o")
-    assert code == 0 and "found no core" in err
+    code, out, _ = cigam(f"fit ring.csv {SHORT} --out o")
+    assert code == 0 and "Do not report its ranking. `cigam check FILE`" in out
 
 
 def test_the_encoding_holds_for_the_ranks_too(cigam, tmp_path):
@@ -142,6 +151,14 @@ def test_info_counts_what_was_cleaned(cigam, tmp_path):
     assert set(map(frozenset, cb.read("new/pairs.csv").edges)) == set(
         map(frozenset, ["ab", "ac", "bc", "ae"])
     )
+
+
+def test_info_tells_of_weights(cigam, tmp_path):
+    (tmp_path / "w.csv").write_text("source,target,weight\na,b,1\nb,a,2\nb,c,0.5\nc,d,8\n")
+    weights = json.loads(cigam("info w.csv --json")[1])["weights"]
+    assert "'weight'" in weights.pop("source")
+    assert weights == {"vary": True, "min": 0.5, "median": 3, "max": 8, "faults": None}
+    assert json.loads(cigam("info edges.csv --json")[1])["weights"] is None
 
 
 def test_simulated_files_give_back_their_parameters(cigam):
