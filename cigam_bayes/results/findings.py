@@ -56,8 +56,7 @@ def usual_check(fit: Posterior) -> PredictiveCheck:
 @once_per_posterior
 def core_test(fit: Posterior) -> QuickTest:
     """The quick test for a core, on as much of the network as the model read."""
-    weighted = getattr(fit.model, "weighted", False)
-    return quick_core_test(fit.graph, fit.graph.weights if weighted else None)
+    return quick_core_test(fit.graph, fit.graph.weights if fit.design.weighted else None)
 
 
 def findings(fit: Posterior, diagnosis: Diagnosis) -> Findings:
@@ -104,7 +103,7 @@ def _spread(test: QuickTest) -> str:
     ratio = test.evidence.ratio
     decimals = 2 if ratio < 2 else 1 if ratio < 10 else 0
     subject = "the degrees" if test.basis == "degrees" else "the nodes' weights"
-    return f"{subject} have {ratio:,.{decimals}f} times the variance of chance"
+    return f"the variance of {subject} is {ratio:,.{decimals}f} times what chance gives"
 
 
 def _follows(fit: Posterior, test: QuickTest) -> bool:
@@ -132,7 +131,7 @@ def _suitability(fit: Posterior) -> Finding:
         answer += f" It matches the {passed}." * bool(passed)
     meaning = next((text for name, text in _CONSEQUENCES.items() if name in failed), "")
     meaning = meaning or "The intervals assume the model, so they are rough."
-    advice = " cb.rank(g) usually fits better."
+    advice = " cb.rank(g) usually fits better." * fit.design.is_papers
     return Finding("bad" if "degrees" in failed else "doubtful", answer, meaning + advice)
 
 

@@ -17,6 +17,11 @@ NOISE = cb.Hypergraph(nx.gnp_random_graph(40, 0.2, seed=1))
 LES_MISERABLES = cb.examples.les_miserables()
 
 
+@pytest.fixture(autouse=True)
+def no_pictures(monkeypatch):
+    monkeypatch.setattr("cigam_bayes.results.report.figures._drawn", lambda *_: "")
+
+
 def findings_of(fit):
     return findings(fit._posterior, fit.diagnose())
 

@@ -11,25 +11,35 @@ from matplotlib.figure import Figure
 
 from cigam_bayes.results.report import markup
 
+Plot = Callable[[Axes], object]
+Size = tuple[float, float]
+
 # Text stays text, so that the browser finds a font for any script. The salt makes the same fit
 # give the same page.
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": "cigam"}
-_SIZE = (4.8, 4.3)
+_SIZE = (4.4, 4.3)
+_PHONE = "(max-width: 30rem)"
 
 
-def figure(plot: Callable[[Axes], object], title: str, caption: str) -> str:
-    """A captioned picture of what `plot` draws. The user's figures and style are not touched."""
+def figure(
+    plot: Plot, title: str, caption: str, size: Size = _SIZE, on_phone: Size | None = None
+) -> str:
+    """A captioned picture of what `plot` draws. A large one is drawn again for a phone."""
+    title, caption = markup.text(title), markup.text(caption)
+    small = f'<source media="{_PHONE}" srcset="{_drawn(plot, on_phone)}">' if on_phone else ""
+    below = f"<figcaption><strong>{title}.</strong> {caption}</figcaption>" if caption else ""
+    image = f'<img alt="{title}" src="{_drawn(plot, size)}">'
+    return f"<figure><picture>{small}{image}</picture>{below}</figure>"
+
+
+def _drawn(plot: Plot, size: Size) -> str:
+    """The picture as a data address. The user's figures and style are not touched."""
     picture = io.BytesIO()
     with style.context(["default", _SVG]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        canvas = Figure(figsize=_SIZE, layout="constrained")
+        canvas = Figure(figsize=size, layout="constrained")
         ax = canvas.add_subplot()
         ax.spines[["top", "right"]].set_visible(False)
         plot(ax)
         canvas.savefig(picture, format="svg", dpi=200, metadata={"Date": None})
-    source = "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
-    title, caption = markup.text(title), markup.text(caption)
-    return (
-        f'<figure><img alt="{title}" src="{source}">'
-        f"<figcaption><strong>{title}.</strong> {caption}</figcaption></figure>"
-    )
+    return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()

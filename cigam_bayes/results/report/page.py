@@ -9,20 +9,25 @@ from string import Template
 
 from cigam_bayes.io.replacing import replacing
 from cigam_bayes.network.arguments import PathLike
+from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.results.description import model_rows, network_text, rank_kind
 from cigam_bayes.results.diagnostics.diagnosis import Diagnosis
 from cigam_bayes.results.findings import QUESTIONS, Findings, findings, usual_check
 from cigam_bayes.results.parameters import parameter_summary
 from cigam_bayes.results.plots.matrix_plot import plot_matrix
+from cigam_bayes.results.plots.network_plot import SIZE, plot_network
 from cigam_bayes.results.plots.rank_plots import plot_degree_structure, plot_ranking
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.predictive.misfit import PredictiveCheck
 from cigam_bayes.results.report import markup
+from cigam_bayes.results.report.core_section import core_answer
 from cigam_bayes.results.report.figures import figure
 from cigam_bayes.results.report.ranking_section import node_table
 from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
 
-_TOP_PLOTTED = 25
+_TOP_PLOTTED = 20
+_PHONE_SIZE = (4.3, 5.3)
+_LONGEST_IN_TITLE = 30  # characters
 _PARAMETER_COLUMNS = {
     "mean": ("Mean", ".4g"),
     "sd": ("SD", ".2g"),
@@ -38,7 +43,7 @@ _PARAMETER_COLUMNS = {
 def write_report(fit: Posterior, diagnosis: Diagnosis, path: PathLike, title: str | None) -> None:
     """Write the page. A path that cannot be written is refused before the work is done."""
     with replacing(path) as temporary:
-        page = _page(fit, diagnosis, "Core and periphery" if title is None else title)
+        page = _page(fit, diagnosis, _title(fit.graph) if title is None else title)
         temporary.write_text(page, encoding="utf-8", newline="\n")
 
 
@@ -50,13 +55,15 @@ def _page(fit: Posterior, diagnosis: Diagnosis, title: str) -> str:
     check = usual_check(fit)
     return Template(template).substitute(
         title=markup.text(title),
-        subtitle=markup.text(network_text(fit.graph)),
+        subtitle=markup.text(f"Core and periphery: {network_text(fit.graph)}"),
         version=markup.text(version("cigam-bayes")),
         style=style,
         script=script,
         # The page's policy lets this one script run, and lets nothing be fetched.
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         verdicts=_verdicts(findings(fit, diagnosis)),
+        network_figure=_network_figure(fit),
+        core=core_answer(fit),
         ranking_figures=_ranking_figures(fit),
         data=markup.facts(fit.graph._summary_rows()),
         model=markup.facts(model_rows(fit)),
@@ -68,8 +75,23 @@ def _page(fit: Posterior, diagnosis: Diagnosis, title: str) -> str:
     )
 
 
+def _title(graph: Hypergraph) -> str:
+    """A network has no name, so it goes by its best-connected nodes, if theirs are words."""
+    names = graph.degrees.nlargest(2).index.tolist()
+    if graph.n_nodes > 3 and all(
+        isinstance(name, str) and len(name) <= _LONGEST_IN_TITLE and any(map(str.isalpha, name))
+        for name in names
+    ):
+        return f"{', '.join(names)} and {graph.n_nodes - 2:,} other nodes"
+    return f"A network of {graph.n_nodes:,} nodes"
+
+
 def _verdicts(found: Findings) -> str:
     return "".join(map(markup.verdict, found._fields, QUESTIONS, found))
+
+
+def _network_figure(fit: Posterior) -> str:
+    return figure(partial(plot_network, fit), "The network", "", SIZE, _PHONE_SIZE)
 
 
 def _ranking_figures(fit: Posterior) -> str:
@@ -90,7 +112,7 @@ def _ranking_figures(fit: Posterior) -> str:
             figure(
                 partial(plot_matrix, fit, kind="auto"),
                 "Edges in ranking order",
-                "A core shows as a dense band along the top.",
+                "A core shows as a dense corner, or a band along the top.",
             ),
         ]
     )

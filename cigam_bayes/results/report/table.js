@@ -4,23 +4,32 @@
 
 const PAGE_ROWS = 25;
 const byId = (id) => document.getElementById(id);
-const { labels, columns } = JSON.parse(byId("node-data").textContent);
+const { labels, core, columns } = JSON.parse(byId("node-data").textContent);
 const coreFirst = Uint32Array.from(labels.keys());
 const column = (name) => columns.find((candidate) => candidate.name === name);
-const valueOf = (source, node) => source.values[node] / 10 ** source.digits;
+const valueOf = (source, node) => source.values[node] / 10 ** (source.digits ?? 0);
+const inCore = new Set(core);
+const tiers = column("tier")?.values ?? [];
+const tierSizes = [];
+for (const tier of tiers) tierSizes[tier] = (tierSizes[tier] ?? 0) + 1;
+// What a phone has room for.
+const places = column("position_lower") ? ["position_lower", "position_upper"] : ["position_median"];
+const major = new Set(["degree", ...places, "p_core"]);
+const classOf = ({ name }) => (major.has(name) ? name : `${name} minor`);
 const fold = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
 
 let sorted = coreFirst;
 let shown = coreFirst;
 let page = 0;
+let byRank = true;
 let foldedLabels;
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
-function addHeading(row, heading, compare, firstDirection) {
-  const cell = add(row, "th", { scope: "col" });
+function addHeading(row, heading, compare, firstDirection, className = "") {
+  const cell = add(row, "th", { scope: "col", className });
   add(cell, "button", { type: "button", textContent: heading });
   cell.addEventListener("click", () => {
     const reverse = { ascending: "descending", descending: "ascending" };
@@ -29,19 +38,34 @@ function addHeading(row, heading, compare, firstDirection) {
     cell.setAttribute("aria-sort", direction);
     const sign = direction === "ascending" ? 1 : -1;
     sorted = coreFirst.slice().sort((a, b) => sign * compare(a, b) || a - b);
+    byRank = cell.matches(".rank_mean, .tier");
     search();
   });
   return cell;
 }
 
-function addRow(node) {
-  const row = add(body, "tr");
+function markTier(row, node, before, after) {
+  const tier = tiers[node];
+  if (!byRank || !(tierSizes[tier] > 1)) return;
+  row.classList.add("unordered");
+  row.classList.toggle("tier-end", tiers[after] !== tier);
+  if (tiers[before] !== tier) {
+    row.dataset.tier = tier;
+    const size = tierSizes[tier].toLocaleString("en");
+    row.cells[0].dataset.tier = `Tier ${tier}: ${size} nodes, in no reliable order`;
+  }
+}
+
+function addRow(node, place, nodes) {
+  const row = add(body, "tr", { className: inCore.has(node) ? "in-core" : "" });
   add(row, "th", { scope: "row", textContent: labels[node] });
+  markTier(row, node, nodes[place - 1], nodes[place + 1]);
   for (const source of columns) {
-    add(row, "td", { textContent: source.format.format(valueOf(source, node)) });
+    const text = source.values[node] === null ? "–" : source.format.format(valueOf(source, node));
+    add(row, "td", { className: classOf(source), textContent: text });
   }
   const percent = (name) => 100 * valueOf(column(name) ?? column("rank_mean"), node);
-  const track = add(add(row, "td"), "div", { className: "track" });
+  const track = add(add(row, "td", { className: "bar" }), "div", { className: "track" });
   const [lower, upper] = [percent("rank_lower"), percent("rank_upper")];
   Object.assign(add(track, "span").style, { left: `${lower}%`, width: `${upper - lower}%` });
   add(track, "span", { className: "mean" }).style.left = `${percent("rank_mean")}%`;
@@ -57,6 +81,12 @@ function showPage(number) {
   byId("count").textContent = shown.length ? `${first} to ${last} of ${total}` : "No node matches";
   byId("previous").disabled = page === 0;
   byId("next").disabled = end === shown.length;
+  fitTable();
+}
+
+function fitTable() {
+  table.className = "";
+  if (table.offsetWidth > table.parentElement.clientWidth) table.className = "stacked";
 }
 
 function search() {
@@ -81,20 +111,25 @@ header.replaceChildren();
 addHeading(header, "Node", (a, b) => collator.compare(labels[a], labels[b]), "ascending");
 for (const source of columns) {
   const isPosition = source.name.startsWith("position");
-  source.format = new Intl.NumberFormat("en", {
+  const decimals = {
     minimumFractionDigits: isPosition ? 0 : source.digits,
     maximumFractionDigits: source.digits,
-  });
+  };
+  const isLong = source.digits === null && Math.abs(Math.log10(source.values[0])) > 6;
+  const significant = { maximumSignificantDigits: 5, notation: isLong ? "scientific" : "standard" };
+  source.format = new Intl.NumberFormat("en", source.digits === null ? significant : decimals);
   // The nodes arrive in order of their exact mean rank, which the rounded values would blur.
   const isMean = source.name === "rank_mean";
   const compare = isMean ? (a, b) => b - a : (a, b) => source.values[a] - source.values[b];
-  const cell = addHeading(header, source.heading, compare, isPosition ? "ascending" : "descending");
+  const first = isPosition || source.name === "tier" ? "ascending" : "descending";
+  const cell = addHeading(header, source.heading, compare, first, classOf(source));
   if (isMean) cell.setAttribute("aria-sort", "descending");
 }
-add(header, "th", { scope: "col", textContent: "Rank, 0 to 1" });
+add(header, "th", { scope: "col", className: "bar", textContent: "Rank, 0 to 1" });
 
 byId("search").addEventListener("input", search);
 byId("previous").addEventListener("click", () => showPage(page - 1));
 byId("next").addEventListener("click", () => showPage(page + 1));
+addEventListener("resize", fitTable);
 byId("controls").hidden = false;
 search();

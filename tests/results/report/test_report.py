@@ -3,6 +3,7 @@ import re
 import shutil
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 from matplotlib import pyplot as plt
@@ -26,6 +27,21 @@ def report(fit, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def cored(tmp_path_factory):
+    """A layered fit with a core, weights, tiers and long names, and its report."""
+    names = [
+        f"Kingdom of Wallachia {i}" if i % 2 else f"Bartholomew_Featherstone{i}" for i in range(34)
+    ]
+    karate = nx.karate_club_graph()
+    nodes = sorted(karate, key=karate.degree, reverse=True)
+    edges, weights = [(names[a], names[b]) for a, b in karate.edges], np.arange(1, 79) * 1e6
+    graph = cb.Hypergraph(edges, [names[node] for node in nodes], weights=weights)
+    fit, path = made_up_fit(graph, cb.CIGAM([0.4, 1])), tmp_path_factory.mktemp("cored") / "r.html"
+    fit.report(path)
+    return fit, path
+
+
+@pytest.fixture(scope="module")
 def browser():
     api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
     with api.sync_playwright() as playwright:
@@ -40,8 +56,9 @@ def visit(browser):
     """Opens a file offline, and fails the test on any error, dialog or request."""
     context, troubles = browser.new_context(offline=True), []
 
-    def open_page(path):
+    def open_page(path, width=1280):
         page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 800})
         for event in ("pageerror", "console", "dialog"):
             page.on(event, lambda trouble: troubles.append(trouble))
         page.on("request", lambda sent: sent.url == path.as_uri() or troubles.append(sent.url))
@@ -65,7 +82,7 @@ def test_the_page_is_whole_and_labels_are_not_markup(report):
     for fact in ("nothing to clean", "ζ learned", "seed=7", "pass every check", "&lt;b&gt;bold"):
         assert fact in html
     pictures = [base64.b64decode(data) for data in re.findall('base64,(.*?)"', html)]
-    assert len(pictures) == 5 and not any(b"<script" in picture for picture in pictures)
+    assert len(pictures) >= 7 and not any(b"<script" in picture for picture in pictures)
 
 
 def test_a_poor_fit_says_so_and_leaves_no_figure_open(tmp_path):
@@ -110,6 +127,51 @@ def test_in_a_browser_the_table_is_searched_sorted_and_paged(visit, report, fit)
     for expected in (degrees[::-1], degrees):
         page.click("#nodes th >> text=Degree")
         assert column(page, 2) == expected[:25]
+
+
+@pytest.mark.parametrize("width", [340, 800, 1280])
+def test_in_a_browser_nothing_leaves_the_screen_and_no_name_breaks(visit, cored, width):
+    page = visit(cored[1], width)
+    beyond = """[...document.querySelectorAll("main *")]
+        .filter((element) => element.getBoundingClientRect().right > innerWidth)
+        .map((element) => element.outerHTML.slice(0, 80))"""
+    assert page.evaluate(beyond) == []
+    bars = [bar.bounding_box()["width"] for bar in page.locator("#nodes .track").all()]
+    assert len(bars) == 25 and min(bars) > 60
+    lines = """(cells) => cells.map((cell) => {
+        const range = new Range();
+        range.selectNode(cell.firstChild);
+        return cell.textContent.includes(" ") ? 1 : range.getClientRects().length;
+    })"""
+    assert set(page.eval_on_selector_all("#nodes tbody th", lines)) == {1}
+    picture = page.locator("#network img")
+    shrunk = picture.evaluate("(image) => image.width / image.naturalWidth")
+    tops = [page.locator(f"#{name}").bounding_box()["y"] for name in ("core", "network", "nodes")]
+    assert shrunk > 0.7 and tops[0] <= tops[1] < tops[2]
+
+
+def test_in_a_browser_the_core_and_the_tiers_are_marked(visit, cored):
+    fit, page = cored[0], visit(cored[1])
+    table, core = fit.ranking().head(25), list(fit.split().core)
+    assert page.title() == "Kingdom of Wallachia 33, Bartholomew_Featherstone0 and 32 other nodes"
+    assert core and page.locator("#nodes .in-core th").all_text_contents() == core
+    members = page.locator(".members li").all_text_contents()
+    assert [re.sub(r" \d+%$", "", text) for text in members] == core
+    assert page.locator("td.p_core").all_text_contents() == list(
+        table["p_core"].map("{:.2f}".format)
+    )
+    strengths = list(map(float, page.locator("td.strength").all_text_contents()))
+    assert strengths == pytest.approx(table["strength"].tolist(), rel=1e-4)
+    assert page.locator("th[data-tier]").count() == table["tier"].nunique() > 1
+    assert page.locator(".unordered").count() == 25
+    page.click("#nodes th >> text=Degree")
+    assert page.locator(".unordered").count() == 0
+
+
+def test_without_a_core_no_member_is_named(report):
+    html = report.read_text(encoding="utf-8")
+    assert "No node is named, because no core was found" in html
+    assert "P(core)" not in html and '"core":[]' in html
 
 
 @pytest.mark.slow

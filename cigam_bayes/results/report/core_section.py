@@ -1,0 +1,46 @@
+"""The report's answer to who is in the core."""
+
+from cigam_bayes.display import distinct_texts, label_text
+from cigam_bayes.results.findings import core_test
+from cigam_bayes.results.partition.core_split import core_split, cuts
+from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.report import markup
+
+_MOST_MEMBERS = 40
+_SURE = 0.95
+
+
+def names_core(fit: Posterior) -> bool:
+    """Whether there is a core, with a border clear enough to say who is inside it."""
+    return core_test(fit).has_core and not cuts(fit).doubt
+
+
+def core_answer(fit: Posterior) -> str:
+    """The members by name and the split's figures, or why there are none."""
+    if not core_test(fit).has_core:
+        return "<p>No node is named, because no core was found.</p>"
+    split = core_split(fit)
+    if not split.clear:
+        return (
+            f"<p>No node is named, because it has no clear border. {markup.text(split.doubt)}</p>"
+        )
+
+    shown = split.membership[split.membership > 0.5].iloc[:_MOST_MEMBERS]
+    items = [
+        f"<li>{markup.text(name)}</li>"
+        if chance >= _SURE
+        else f'<li class="unsure">{markup.text(name)} <small>{chance:.0%}</small></li>'
+        for name, chance in zip(
+            distinct_texts(shown.index.tolist(), label_text), shown, strict=True
+        )
+    ]
+    if more := split.size - len(shown):
+        items.append(f'<li class="more"><a href="#ranking">and {more:,} more</a></li>')
+    rows = {
+        name: text.removesuffix("; see .membership")
+        for name, text in split._rows().items()
+        if name != "Members"
+    }
+    guide = '<p class="guide">A percentage is the chance of membership, where it is under 95%.</p>'
+    guide *= bool((shown < _SURE).any())
+    return f'<ul class="members">{"".join(items)}</ul>{guide}{markup.facts(rows)}'
