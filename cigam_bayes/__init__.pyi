@@ -22,6 +22,7 @@ from .network.hypergraph import Hypergraph as Hypergraph
 from .network.ranks import scale_ranks as scale_ranks
 from .results.estimate import Estimate as Estimate
 from .results.fit import Fit as Fit
+from .results.fit import rank_changes as rank_changes
 from .results.nodes.dominating_set import empirical_core as empirical_core
 from .results.nodes.theorem import core_threshold as core_threshold
 from .workflows.batch import sample_batch as sample_batch

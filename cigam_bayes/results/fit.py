@@ -12,13 +12,15 @@ import pandas as pd
 
 from cigam_bayes.aliases import Seed
 from cigam_bayes.display import Summarised
-from cigam_bayes.errors import DiagnosticWarning
+from cigam_bayes.errors import DiagnosticWarning, InputError
 from cigam_bayes.model.specification import Specification
 from cigam_bayes.network.arguments import PathLike
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.results.description import provenance
 from cigam_bayes.results.diagnostics.diagnosis import Diagnosis, diagnose
+from cigam_bayes.results.export import annotated
 from cigam_bayes.results.nodes import by_node
+from cigam_bayes.results.nodes.changes import RankChanges, position_changes
 from cigam_bayes.results.nodes.dominating_set import PosteriorCore, posterior_core
 from cigam_bayes.results.overview import overview_rows
 from cigam_bayes.results.parameters import parameter_summary
@@ -191,6 +193,22 @@ class Fit(Summarised):
 
         return plot_matrix(self._posterior, ax, kind)
 
+    def to_networkx(self, *, bipartite: bool | None = None) -> Any:
+        """The network as a NetworkX graph, with the columns of `ranking()` on each node.
+
+        With edges of three or more it is the bipartite graph of nodes (`bipartite=0`) and edges.
+        """
+        return annotated.to_networkx(self._posterior, bipartite)
+
+    def export(self, path: PathLike) -> None:
+        """Write the network and its results for another program. Never half-written.
+
+        The name ends in .gexf (Gephi), .graphml (Cytoscape), .xlsx (Excel) or .csv (nodes only).
+        """
+        from cigam_bayes.results.export.by_suffix import export
+
+        export(self._posterior, path, self._rows)
+
     def save(self, path: PathLike) -> None:
         """Write the whole fit to one netCDF file, which `load` reads. Never half-written."""
         from cigam_bayes.results.storage.netcdf import save_posterior
@@ -214,6 +232,24 @@ class Fit(Summarised):
 
     def _rows(self) -> dict[str, str]:
         return overview_rows(self._posterior, self._diagnosis)
+
+
+def rank_changes(before: Fit, after: Fit, *, prob: float = DEFAULT_PROB) -> RankChanges:
+    """Who rose and who fell between two fits, such as those of two years; a DataFrame by label.
+
+    Each shared node has its `change` of position (positive towards the core), that change's
+    interval, and `p_risen`. `.only_before` and `.only_after` name the others, which are the last
+    rows, and `.plot_changes()` draws the surest moves.
+    """
+    for name, fit in (("before", before), ("after", after)):
+        if not isinstance(fit, Fit):
+            raise InputError(
+                f"{name} must be a fit, not a {type(fit).__name__}. Fit each network with "
+                "cb.rank(g), or open a saved fit with cb.load(path)."
+            )
+        if warning := fit.diagnose()._warning:
+            warnings.warn(f"The fit {name}: {warning}", DiagnosticWarning, stacklevel=2)
+    return position_changes(before._posterior, after._posterior, prob)
 
 
 def make_fit(posterior: Posterior, *, warn: bool = True) -> Fit:

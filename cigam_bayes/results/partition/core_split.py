@@ -16,6 +16,7 @@ from cigam_bayes.results.partition.heavy_edges import heavier_half, varying_weig
 from cigam_bayes.results.partition.once import once_per_posterior
 from cigam_bayes.results.partition.two_blocks import TwoBlocks, two_blocks
 from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.screening.quick_test import quick_core_test
 from cigam_bayes.results.summaries.chunks import map_slices
 from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
 
@@ -26,6 +27,11 @@ _FEWEST_DRAWS = 200
 _NEARLY_COMPLETE = 0.9
 _ENOUGH_EVIDENCE = math.log(20)
 _SURE = 0.95
+_OBJECTIONS = {
+    "even": "In what the model read, the nodes do not clearly differ by more than chance.",
+    "hollow": "The best-connected nodes are hubs that avoid one another.",
+    "bipartite": "The graph is bipartite: every edge joins its two sides.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +173,7 @@ def cuts(fit: Posterior) -> Cuts:
         times_inside += r[draw] >= np.partition(r[draw], -size)[-size]
     chances = times_inside / count
     blocks = two_blocks(graph, chances > 0.5)
-    doubt = _doubt(graph, chances > 0.5, sizes, blocks)
+    doubt = _doubt(graph, chances > 0.5, sizes, blocks) or _objection(fit)
     if not doubt:
         notes = [*_cautions(graph, chances > 0.5, blocks), *notes]
     return Cuts(chances, sizes, blocks, doubt, tuple(notes))
@@ -194,13 +200,17 @@ def _doubt(graph: Hypergraph, in_core: BoolArray, sizes: IntArray, blocks: TwoBl
     return ""
 
 
+def _objection(fit: Posterior) -> str:
+    """No core is named where the fit's summary says that the network has none."""
+    weights = fit.graph.weights if getattr(fit.model, "weighted", False) else None
+    return _OBJECTIONS.get(quick_core_test(fit.graph, weights).outcome, "")
+
+
 def _cautions(graph: Hypergraph, in_core: BoolArray, blocks: TwoBlocks) -> list[str]:
     """Shapes that two blocks fit well, but that are not what is meant by a core."""
     if not graph.degrees.to_numpy()[~in_core].any():
         return ["The periphery is just the nodes in no edge. Drop them to look for a core."]
-    core, between, periphery = blocks.densities.loc[graph.size_counts.idxmax()]
+    _, between, periphery = blocks.densities.loc[graph.size_counts.idxmax()]
     if between < periphery / 2:
         return ["Each part keeps to itself, more like two communities than a core and periphery."]
-    if core < between / 2 and graph.size_counts.idxmax() == 2:
-        return ["The core's nodes are hubs, tied less to each other than to the periphery."]
     return []

@@ -117,8 +117,8 @@ def test_a_complete_graph_has_no_core():
     ("densities", "words", "clear"),
     [
         ((0.02, 0.05, 0.8), "no more edges", False),
-        ((1, 0.01, 0.15), "two communities", True),
-        ((0, 0.8, 0.02), "hubs", True),
+        ((1, 0.005, 0.08), "two communities", True),
+        ((0, 0.8, 0.02), "hubs", False),
     ],
 )
 def test_other_shapes_are_named(densities, words, clear):

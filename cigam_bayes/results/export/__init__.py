@@ -1,0 +1,1 @@
+"""The network with its results, for other programs."""

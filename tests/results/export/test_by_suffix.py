@@ -1,0 +1,110 @@
+import zipfile
+
+import networkx as nx
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import cigam_bayes as cb
+from cigam_bayes.results.export import spreadsheet
+from tests.results.fits import HOSTILE, MIXED, made_up_fit, path_graph
+
+READERS = {"gexf": nx.read_gexf, "graphml": nx.read_graphml}
+GROUPS = cb.Hypergraph([("a", "b", "edge 1"), ("a", "c")], nodes=["alone"], weights=[2.5, 4])
+
+
+@pytest.fixture(scope="module")
+def fit():
+    source = nx.Graph()
+    source.add_node("007", degree="PhD", id=1, start=2**70, mixed=1, note="=1+1\x00")
+    source.add_node("MARCH1", id=1, mixed="two", viz=1.5, bipartite="no")
+    source.add_weighted_edges_from([("007", "MARCH1", 0.5), ("MARCH1", "Zoë", 3)])
+    return made_up_fit(cb.Hypergraph(source), draws=50)
+
+
+def test_networkx_has_the_results_the_weights_and_the_sources_attributes(fit):
+    network, ranking = fit.to_networkx(), fit.ranking()
+    for node, row in ranking.iterrows():
+        assert {name: network.nodes[node][name] for name in ranking} == row.to_dict()
+    assert network.nodes["007"]["source_degree"] == "PhD" and "note" not in network.nodes["Zoë"]
+    assert network.edges["Zoë", "MARCH1"] == {"weight": 3}
+    assert fit.to_networkx(bipartite=True).nodes["MARCH1"]["bipartite"] == 0
+
+
+@pytest.mark.parametrize("suffix", READERS)
+def test_networks_read_back(fit, tmp_path, suffix):
+    fit.export(path := tmp_path / f"ranks.{suffix.upper()}")
+    network, ranking = READERS[suffix](path), fit.ranking()
+    table = pd.DataFrame.from_dict(dict(network.nodes.data()), orient="index").loc[ranking.index]
+    pd.testing.assert_frame_equal(table[ranking.columns], ranking, check_names=False)
+    assert table["label"].tolist() == ranking.index.tolist()
+    assert table["mixed"].dropna().tolist() == ["1", "two"]
+    assert table.loc["007", ["source_id", "source_start"]].tolist() == [1, str(2**70)]
+    again = cb.read(path)
+    assert again == fit.graph and sorted(again.weights) == [0.5, 3]
+
+
+@pytest.mark.parametrize("suffix", READERS)
+def test_hyperedges_become_nodes_of_their_own(tmp_path, suffix):
+    made_up_fit(GROUPS, draws=20).export(path := tmp_path / f"groups.{suffix}")
+    network = READERS[suffix](path)
+    groups = [node for node, side in network.nodes("bipartite") if side == 1]
+    found = {frozenset(network[group]): network[group]["a"]["weight"] for group in groups}
+    assert found == dict(zip(map(frozenset, GROUPS.edges), GROUPS.weights, strict=True))
+    assert "p_core" in network.nodes["alone"] and "p_core" in network.nodes["edge 1"]
+
+
+@pytest.mark.parametrize("suffix", READERS)
+def test_any_labels_stay_distinct_and_a_missing_weight_is_marked(tmp_path, suffix):
+    labels = [*HOSTILE, *MIXED]
+    weights = [np.nan, *range(1, len(labels) - 1)]
+    fit = made_up_fit(cb.Hypergraph(path_graph(labels).edges, weights=weights), draws=20)
+    with pytest.warns(cb.InputWarning, match="unusable_weight"):
+        fit.export(path := tmp_path / f"odd.{suffix}")
+    network = READERS[suffix](path)
+    assert len(network) == len(labels) and {*HOSTILE, "1", "'1'", "007", "東京"} <= set(network)
+    assert network.edges[HOSTILE[0], HOSTILE[1]]["unusable_weight"] == "nan"
+
+
+def test_in_excel_labels_are_text_and_results_are_numbers(tmp_path):
+    labels = [*HOSTILE, "007", 12, "1e5", "#N/A", "+1", "TRUE", "2020-01-02"]
+    fit = made_up_fit(path_graph(labels), draws=50)
+    fit.export(path := tmp_path / "ranks.xlsx")
+    book, ranking = openpyxl.load_workbook(path), fit.ranking()
+    assert book.sheetnames == ["nodes", "edges", "about"]
+    cells = book["nodes"]["A"][1:]
+    assert [cell.value for cell in cells] == list(map(str, ranking.index))
+    assert {(cell.data_type, cell.number_format) for cell in cells} == {("s", "@")}
+    with zipfile.ZipFile(path) as parts:
+        assert not any(b"<f>" in parts.read(name) for name in parts.namelist())
+    np.testing.assert_allclose(pd.read_excel(path).iloc[:, 1:].astype(float), ranking.astype(float))
+    assert list(book["edges"].values)[:2] == [("source", "target"), tuple(HOSTILE[:2])]
+    assert "Do not trust" in str(list(book["about"].values))
+
+
+def test_in_excel_memberships_run_on_over_sheets(tmp_path, monkeypatch):
+    monkeypatch.setattr(spreadsheet, "_MOST_ROWS", 4)
+    made_up_fit(GROUPS, draws=20).export(path := tmp_path / "groups.xlsx")
+    first, second = pd.read_excel(path, ["edges", "edges 2"]).values()
+    assert (len(first), len(second)) == (3, 2)
+    groups = pd.concat([first, second]).groupby("edge")
+    assert list(groups["node"].agg(tuple)) == list(GROUPS.edges)
+    assert groups["weight"].first().tolist() == GROUPS.weights.tolist()
+
+
+def test_csv_has_the_nodes(fit, tmp_path):
+    fit.export(path := tmp_path / "ranks.csv")
+    table = pd.read_csv(path, index_col="node", dtype=str)
+    assert table.loc["007", "source_degree"] == "PhD" and "p_core" in table
+
+
+def test_a_failure_leaves_what_was_there(fit, tmp_path):
+    (path := tmp_path / "ranks.xlsx").write_text("earlier")
+    with pytest.raises(cb.InputError, match="40,000 characters"):
+        made_up_fit(path_graph(["a", "b" * 40_000]), draws=20).export(path)
+    with pytest.raises(cb.InputError, match=r"\.gexf"):
+        fit.export(tmp_path / "ranks.xls")
+    with pytest.raises(cb.InputError, match="Cannot write"):
+        fit.export(tmp_path / "missing" / "ranks.gexf")
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "earlier"
