@@ -1,9 +1,10 @@
-"""What it costs to read a large fit: diagnostics, ranking, plots, report, saving and loading.
+"""What it costs to read a large fit: diagnostics, split, ranking, plots, report, save and load.
 
     python -m benchmarks.large_results [DATA SET] [--keep FOLDER]
 
-These costs depend on the number of draws and not on their values, so no sampler is run: the draws
-are noise around the ranks from degrees, in the shape that the default `rank_memory` allows.
+These costs depend on the number of draws and little on their values, so no sampler is run: the
+draws are noise around the ranks from degrees, in the shape that the default `rank_memory` allows.
+A step is not charged for what an earlier one left: the plots and the ranking reuse the split.
 """
 
 import argparse
@@ -23,6 +24,8 @@ from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.model.specification import design_for
 from cigam_bayes.results.fit import Fit
 from cigam_bayes.results.posterior import Posterior
+
+_PLOTS = ("network", "degree_structure", "ranking", "matrix")
 
 
 def stand_in_fit(name: str) -> Fit:
@@ -50,29 +53,33 @@ def measure(name: str, folder: Path) -> tuple[list[dict[str, str]], str]:
     r = fit.idata["posterior"]["r"].to_numpy().reshape(-1, fit.graph.n_nodes)
 
     def plot(kind: str) -> Callable[[], object]:
-        figure = Figure((5.5, 4.5), layout="constrained")
+        figure = Figure((6.5, 7) if kind == "network" else (5.5, 4.5), layout="constrained")
         draw = getattr(fit, f"plot_{kind}")
         return lambda: draw(figure.add_subplot()).figure.savefig(folder / f"{kind}.png", dpi=150)
 
     steps: dict[str, Callable[[], object]] = {
         "numpy.argsort of every draw": lambda: [np.argsort(row)[0] for row in r],
         "diagnose()": fit.diagnose,
+        "split()": fit.split,
         "ranking()": fit.ranking,
         "top_probability(100)": lambda: fit.top_probability(100),
         "orderings(top=100)": lambda: fit.orderings(top=100),
-        **{f"plot_{kind}()": plot(kind) for kind in ("degree_structure", "ranking", "matrix")},
+        **{f"plot_{kind}()": plot(kind) for kind in _PLOTS},
         "report()": lambda: fit.report(folder / "report.html"),
         "save()": lambda: fit.save(folder / "fit.nc"),
         "load()": lambda: cb.load(folder / "fit.nc"),
     }
     times = {step: _seconds(action) for step, action in steps.items()}
     unit = times["numpy.argsort of every draw"][1]
+    # The report finds the split already made, so none of the split's time is in this yardstick.
+    yardstick = times["diagnose()"][1] + times["report()"][1]
     rows = [
         {
             "step": step,
             "seconds": f"{wall:.1f}",
             "CPU seconds": f"{cpu:.1f}",
             "CPU, in argsorts": f"{cpu / unit:.2f}",
+            "CPU, as a share of diagnose() + report()": f"{cpu / yardstick:.2f}",
         }
         for step, (wall, cpu) in times.items()
     ]

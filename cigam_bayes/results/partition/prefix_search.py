@@ -22,6 +22,8 @@ from cigam_bayes.network.hypergraph import Hypergraph
 
 _ROUNDING = 1e-11  # as a share of the score
 
+Moves = tuple[IntArray, IntArray]
+
 
 class PrefixSearch:
     """What the search needs of one network, shared by all its orderings."""
@@ -29,18 +31,18 @@ class PrefixSearch:
     def __init__(self, graph: Hypergraph) -> None:
         n, counts = graph.n_nodes, graph.size_counts
         sizes = counts.index.to_numpy()
-        incidence = sparse.csr_array(
-            (np.ones(len(graph.members), bool), graph.members, graph.offsets), (graph.n_edges, n)
-        ).tocsc()
-        self._starts = incidence.indptr.astype(np.int64)
-        self._edges = incidence.indices.astype(np.int32)
+        self._edges_at = sparse.csc_array(
+            (np.ones(len(graph.members), bool), graph.members, graph.offsets), (n, graph.n_edges)
+        ).tocsr()
         # The classes of one size lie side by side, by rising j.
-        self._inside = np.concatenate([np.arange(size + 1) for size in sizes])
-        self._outside = np.repeat(sizes, sizes + 1) - self._inside
+        inside = np.concatenate([np.arange(size + 1) for size in sizes])
+        # Unsigned indices spare the kernels a test for negative ones.
+        self._inside = inside.astype(np.uint32)
+        self._outside = (np.repeat(sizes, sizes + 1) - inside).astype(np.uint32)
         firsts = np.flatnonzero(self._inside == 0)
-        self._first_class = firsts[np.searchsorted(sizes, graph.edge_sizes)].astype(np.int32)
-        self._first_counts = np.bincount(self._first_class, minlength=len(self._inside))
-        self._by_size = np.bincount(graph.edge_sizes)
+        self._first_class = firsts[np.searchsorted(sizes, graph.edge_sizes)].astype(np.uint32)
+        self._first_counts = np.bincount(self._first_class, minlength=len(inside)).astype(np.uint32)
+        self._at_least = np.outer([0.0, 1.0], np.bincount(graph.edge_sizes)[::-1].cumsum()[::-1])
         whole = np.arange(max(n, counts.max()) + 2.0)
         self._log, self._m_log_m = np.log(np.maximum(whole, 1)), xlogy(whole, whole)
         self._slack = _slack(n, sizes, counts.to_numpy())
@@ -53,33 +55,36 @@ class PrefixSearch:
         order = np.argsort(-r)
         falling = r[order]
         allowed = np.concatenate([[True], falling[:-1] > falling[1:]])
-        floor = self.scores(order, np.zeros(len(r), bool))
+        moves = self.moves(order)
+        floor = self.scores(moves, np.zeros(len(r), bool))
         rounding = _ROUNDING * (abs(floor[0]) + self._m_log_m[-1])
         hopeful = allowed & (floor + self._slack >= floor[allowed].max() - 2 * rounding)
         sizes = np.flatnonzero(hopeful)
         if len(sizes) == 1:
             return int(sizes[0])
-        scores = self.scores(order, hopeful[: sizes[-1] + 1])[sizes]
+        scores = self.scores(moves, hopeful[: sizes[-1] + 1])[sizes]
         return int(sizes[np.argmax(scores >= scores.max() - rounding)])
 
-    def scores(self, order: IntArray, exact: BoolArray) -> FloatArray:
+    def moves(self, order: IntArray) -> Moves:
+        """The class that each edge leaves as each of its members joins the core, node by node."""
+        in_order = self._edges_at[order]
+        leaving = in_order.indices.astype(np.uint32)
+        _classes_left(leaving, self._first_class.copy())
+        return in_order.indptr.astype(np.uint64), leaving
+
+    def scores(self, moves: Moves, exact: BoolArray) -> FloatArray:
         """The log likelihood at s = 0, 1, ...: whole where `exact`, else its first terms."""
-        scores, width = np.empty(len(exact)), len(self._by_size)
-        tallies = np.zeros((2, width), np.int64)
-        tallies[0, 0], tallies[1] = len(self._first_class), self._by_size
+        scores = np.empty(len(exact))
         _walk(
-            order,
+            *moves,
             exact,
-            self._starts,
-            self._edges,
             self._inside,
             self._outside,
             self._log,
             self._m_log_m,
-            self._first_class.copy(),
             self._first_counts.copy(),
-            tallies,
-            np.zeros((2, width)),
+            self._at_least.copy(),
+            np.zeros(self._at_least.shape),
             scores,
         )
         return scores
@@ -102,45 +107,51 @@ def _slack(n: int, sizes: IntArray, counts: IntArray) -> FloatArray:
 
 
 @kernel
+def _classes_left(edges: IntArray, class_of: IntArray) -> None:
+    """Replace each edge by its class at that time. In a loop apart, the scattered reads overlap."""
+    for place in range(len(edges)):
+        edge = edges[place]
+        edges[place] = class_of[edge]
+        class_of[edge] += 1
+
+
+@kernel
 def _walk(
-    order: IntArray,
+    starts: IntArray,  # the edges of the node at place i leave leaving[starts[i]:starts[i + 1]]
+    leaving: IntArray,
     exact: BoolArray,
-    starts: IntArray,  # node i is in edges[starts[i]:starts[i + 1]]
-    edges: IntArray,
     inside: IntArray,  # (class,) j
     outside: IntArray,  # (class,) k − j
     log: FloatArray,
     m_log_m: FloatArray,
-    class_of: IntArray,  # (edge,), changed
     counts: IntArray,  # (class,) m, changed
-    tallies: IntArray,  # the edges with each number of members inside, and outside; changed
+    at_least: FloatArray,  # the edges with j or more members inside, and outside; changed
     log_choose: FloatArray,  # room for log C(s, j) and log C(n − s, j)
     scores: FloatArray,
 ) -> None:
-    total = -float(len(class_of))  # Σ m (log m − 1)
+    n, one = len(starts) - 1, np.uint32(1)
+    total = 0.0  # Σ m (log m − 1)
     for cell in range(len(counts)):
-        total += m_log_m[counts[cell]]
+        total += m_log_m[counts[cell]] - counts[cell]
     for s in range(len(scores)):
-        if s > 0:
-            node, change = order[s - 1], 0.0
-            for place in range(starts[node], starts[node + 1]):
-                cell = class_of[edges[place]]
-                class_of[edges[place]] = cell + 1
-                left, joined = counts[cell], counts[cell + 1]
-                counts[cell], counts[cell + 1] = left - 1, joined + 1
-                change += m_log_m[left - 1] - m_log_m[left] + m_log_m[joined + 1] - m_log_m[joined]
-                tallies[0, inside[cell]] -= 1
-                tallies[0, inside[cell] + 1] += 1
-                tallies[1, outside[cell]] -= 1
-                tallies[1, outside[cell] - 1] += 1
-            total += change
+        change = 0.0
+        for place in range(starts[max(s - 1, 0)], starts[s]):
+            cell = leaving[place]
+            left, joined = counts[cell] - one, counts[cell + one]
+            counts[cell], counts[cell + one] = left, joined + one
+            change += m_log_m[left] - m_log_m[left + one] + m_log_m[joined + one] - m_log_m[joined]
+            at_least[0, inside[cell] + one] += 1
+            at_least[1, outside[cell]] -= 1
+        total += change
         score = total
         for side in range(2):
-            pool, ways = (len(order) - s if side else s), 0.0
-            for j in range(1, min(tallies.shape[1], pool + 1)):
-                ways += log[pool - j + 1] - log[j]
+            # log C(pool, j) is a sum of j steps, so each step counts the edges with j or more.
+            pool, ways = (n - s if side else s), 0.0
+            for j in range(1, min(at_least.shape[1], pool + 1)):
+                step = log[pool - j + 1] - log[j]
+                score -= at_least[side, j] * step
+                ways += step
                 log_choose[side, j] = ways
-                score -= tallies[side, j] * ways
         if exact[s]:
             for cell in range(len(counts)):
                 m = counts[cell]

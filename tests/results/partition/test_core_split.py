@@ -117,12 +117,12 @@ def test_a_complete_graph_has_no_core():
     ("densities", "words", "clear"),
     [
         ((0.02, 0.05, 0.8), "no more edges", False),
-        ((1, 0.005, 0.08), "two communities", True),
+        ((1, 0.005, 0.12), "two communities", True),
         ((0, 0.8, 0.02), "hubs", False),
     ],
 )
 def test_other_shapes_are_named(densities, words, clear):
-    split = in_order(blocks(*densities)).split()
+    split = in_order(blocks(*densities, sizes=(20, 40))).split()
     assert words in repr(split) and split.clear == clear
 
 

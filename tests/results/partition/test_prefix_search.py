@@ -25,7 +25,9 @@ def plain_score(graph, core):
 def check_against_every_prefix(graph, r):
     order, search = np.argsort(-r), PrefixSearch(graph)
     plain = np.array([plain_score(graph, set(order[:s].tolist())) for s in range(len(r))])
-    np.testing.assert_allclose(search.scores(order, np.ones(len(r), bool)), plain, atol=1e-7)
+    np.testing.assert_allclose(
+        search.scores(search.moves(order), np.ones(len(r), bool)), plain, atol=1e-7
+    )
     allowed = [0, *(s for s in range(1, len(r)) if r[order[s - 1]] > r[order[s]])]
     best = plain[allowed].max()
     assert search.best_size(r) == next(s for s in allowed if plain[s] > best - 1e-8)
