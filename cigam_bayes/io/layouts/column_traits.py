@@ -75,6 +75,28 @@ def is_measurement(table: Table, position: int, pair: list[int]) -> bool:
     )
 
 
+def like_records(table: Table, columns: list[int]) -> bool:
+    """Whether each column is a field of its own. Members are of one kind, and leave no gaps."""
+    cells = np.array([table.column(position) for position in columns])
+    is_filled = cells > 0
+    fields = [i for i, filled in zip(columns, is_filled, strict=True) if filled.mean() >= 0.9]
+    numeric = [table.share_numeric(position) for position in fields]
+    if table.n_rows > 1 and numeric and max(numeric) >= 0.9 and min(numeric) <= 0.1:
+        return True
+    if table.n_rows < 3:
+        return False
+    # The first column may well be one node throughout, as in the mail of one sender.
+    apart = [i for i in fields[1:] if not shared(table, [i], [j for j in columns if j != i])]
+    has_gap = (is_filled[:-1] < is_filled[1:]).any(axis=0)
+    if apart and has_gap.mean() >= 0.25:
+        return True
+    if table.n_rows >= 8 and any(4 * table.in_column(i).sum() <= table.n_rows for i in apart):
+        return True
+    ordered = np.sort(cells, axis=0)
+    repeats = ((ordered[1:] == ordered[:-1]) & (ordered[1:] > 0)).any(axis=0)
+    return len(fields) == len(columns) > 4 and bool(repeats.mean() >= 0.25)
+
+
 def like_groups(table: Table, columns: list[int]) -> bool:
     """Whether integers that meet only by chance may number groups, and their members.
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from cigam_bayes.errors import option
+from cigam_bayes.io.layouts.column_pairs import as_pairs, best_pair, likelier_pair, other_ends
 from cigam_bayes.io.layouts.column_traits import (
     are_unlike,
     has_fractions,
@@ -12,15 +13,16 @@ from cigam_bayes.io.layouts.column_traits import (
     is_measurement,
     like_groups,
     like_members,
+    like_records,
     like_weights,
     names_rows,
     shared,
 )
+from cigam_bayes.io.layouts.conventions import question_counts, refuse_neighbours
 from cigam_bayes.io.layouts.lists import holds_lists
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables import vocabulary
 from cigam_bayes.io.tables.table import Table
-from cigam_bayes.network.numerals import any_number
 
 Layout = tuple[str, list[int]]
 
@@ -31,6 +33,8 @@ def candidate_columns(table: Table) -> list[int]:
     """The columns that might hold nodes, going by the header alone."""
     names = table.names or ()
     out = {*vocabulary.weight_columns(names), *vocabulary.named(names, vocabulary.TIMES)}
+    if table.width - len(out) > 2:
+        out |= set(vocabulary.named(names, [*vocabulary.LAYERS, "volume"])[:1])
     if names and vocabulary.gist(names[0]) in ("", "unnamed0", "index", "id") and table.width > 2:
         column = table.column(0)
         out |= {0} if len(np.unique(column)) == len(column) else set()
@@ -45,8 +49,6 @@ def by_contents(table: Table, request: Request) -> Layout:
         return "lists", columns
     if len(columns) < 2:
         raise request.error(f"Found no two columns of nodes. Name them with {option('columns')}.")
-    if declared := _declared(table, request):
-        return declared
     if not shared(table, columns[:1], columns[1:2]):
         lists = [i for i in columns[:_JUDGED] if holds_lists(table, i)]
         if len(lists) > 1:
@@ -64,7 +66,8 @@ def by_contents(table: Table, request: Request) -> Layout:
             )
             columns = columns[1:]
     if not table.names:
-        _question_counts(table, request)
+        question_counts(table, request)
+        refuse_neighbours(table, request)
     if len(columns) == 2:
         layout = pairs_or_memberships(table, columns, request)
         if table.names or table.width > 2 or table.sizes.min() > 1:
@@ -127,40 +130,12 @@ def beside_a_list(table: Table, columns: list[int], request: Request) -> Layout:
     return "lists", [listing]
 
 
-def _declared(table: Table, request: Request) -> Layout | None:
-    """KONECT and SNAP say in their first comment what the file holds."""
-    opening = table.comments[0].lower() if table.comments else ""
-    if re.match(r"% *bip\b", opening):
-        raise request.error(
-            "The first line says that the network is bipartite, so the two columns number "
-            f"different things. Pass {option('format', 'memberships')}, with the group's column "
-            f"first in {option('columns', [1, 0])}."
-        )
-    if not re.match(r"% *a?sym\b|# *(un)?directed graph", opening) or table.names:
-        return None
-    return "edgelist", [0, 1]
-
-
-def _question_counts(table: Table, request: Request) -> None:
-    """Some formats start with the numbers of nodes and edges."""
-    first = [any_number(value) for value in table.row(0)]
-    n_edges = table.n_rows - 1
-    if len(first) not in (2, 3) or n_edges < 5 or first[-1] != n_edges or request.header is False:
-        return
-    body = table.below(1)
-    nodes = body.holds(np.concatenate([body.column(0), body.column(1)]))
-    if first[0] == nodes.sum() or (first[0] and not nodes[table.codes(0)[:2]].any()):
-        raise request.error(
-            f"The first row could be an edge, or the numbers of nodes and edges. Choose with "
-            f"{option('header', False)} or {option('skip', int(table.lines[0]))}.",
-            table.lines[0],
-        )
-
-
 def _wide(table: Table, columns: list[int], request: Request) -> Layout:
     """Three columns or more: every cell a node, or a pair followed by attributes."""
     judged = columns[:_JUDGED]
     pair, rest, is_named = judged[:2], judged[2:], table.has_own_names
+    if len(columns) == table.width and (likelier := likelier_pair(table, pair)):
+        raise request.error(other_ends(table, pair, likelier))
     if any(is_key(table, key, [i for i in judged if i != key]) for key in pair):
         raise _which_columns(table, columns, request)
     if measured := [position for position in rest if is_measurement(table, position, pair)]:
@@ -173,7 +148,7 @@ def _wide(table: Table, columns: list[int], request: Request) -> Layout:
         return pairs_or_memberships(table, pair, request)
     is_ragged = any(10 * np.count_nonzero(table.column(i)) < 9 * table.n_rows for i in rest)
     if is_ragged and (not is_named or shared(table, rest[:1], pair)):
-        return _every_cell(table, columns)
+        return _every_cell(table, columns, request)
     if all(table.share_numeric(position) == 1 for position in columns[:3]):
         return _of_integers(table, columns, request)
     return _of_words(table, columns, request)
@@ -189,7 +164,7 @@ def _of_words(table: Table, columns: list[int], request: Request) -> Layout:
         i for i in rest if is_apart or not shared(table, [i], [j for j in judged if j != i])
     ]
     if not strangers:
-        return _every_cell(table, columns)
+        return _every_cell(table, columns, request)
     few = all(2 * table.in_column(i).sum() <= table.n_rows for i in strangers)
     unlike = are_unlike(table, pair, strangers)
     is_plain = is_named or (few and unlike) or (table.n_rows >= 10 and (few or unlike))
@@ -201,14 +176,14 @@ def _of_words(table: Table, columns: list[int], request: Request) -> Layout:
         return "edgelist", pair
     if is_named or (table.n_rows >= 4 and (few or unlike)):
         raise _which_columns(table, columns, request)
-    return _every_cell(table, columns)
+    return _every_cell(table, columns, request)
 
 
 def _of_integers(table: Table, columns: list[int], request: Request) -> Layout:
     """Whole numbers throughout: weighted pairs, or edges of three or more?"""
     judged = columns[:_JUDGED]
     pair, rest = judged[:2], judged[2:]
-    as_pairs, as_groups = option("format", "edgelist"), option("format", "hyperedges")
+    as_edges, as_groups = as_pairs(table, pair), option("format", "hyperedges")
     if table.has_own_names and all(len(str(table.name(i))) > 1 for i in columns[:3]):
         if shared(table, rest[:1], pair) < 1 or not like_members(table, judged):
             request.doubt(
@@ -222,31 +197,42 @@ def _of_integers(table: Table, columns: list[int], request: Request) -> Layout:
         )
         return pairs_or_memberships(table, pair, request)
     elif len(columns) > 4 or like_members(table, judged):
-        request.doubt(f"Every number was read as a node. For pairs with weights, pass {as_pairs}.")
-        return _every_cell(table, columns)
+        request.doubt(f"Every number was read as a node. For pairs with weights, pass {as_edges}.")
+        return _every_cell(table, columns, request)
     raise request.error(
         f"Rows of {len(columns)} numbers, such as {table.row(0)[:6]}, could be pairs with a weight "
-        f"or time, or edges of {len(columns)} nodes. Pass {as_pairs} for weighted pairs, or "
-        f"{as_groups} if every number is a node."
+        f"or time, or edges of {len(columns)} nodes. "
+        f"For pairs in the first two columns, pass {as_edges}. "
+        f"If a layer or time comes first, pass {as_pairs(table, columns[1:3])}. "
+        f"If every number is a node, pass {as_groups}."
     )
 
 
-def _every_cell(table: Table, columns: list[int]) -> Layout:
+def _every_cell(table: Table, columns: list[int], request: Request) -> Layout:
+    if like_records(table, columns[:_JUDGED]):
+        raise _which_columns(table, columns, request)
     return "hyperedges", [] if len(columns) == table.width else columns
 
 
 def _pairs_or_groups(sign: str, table: Table, columns: list[int], request: Request) -> Exception:
+    if likelier := likelier_pair(table, columns):
+        return request.error(other_ends(table, columns, likelier))
     chosen = [table.name(position) for position in columns]
+    groups = option("format", "memberships")
     return request.error(
         f"Columns {table.describe(columns)} could hold pairs of nodes, or groups and their "
-        f"members. {sign}. Pass {option('format', 'edgelist')} for pairs, or "
-        f"{option('format', 'memberships')} with the group first in {option('columns', chosen)}."
+        f"members. {sign}. For pairs, pass {as_pairs(table, columns)}. If column "
+        f"{table.describe(columns[:1])} names the groups, pass {groups} and "
+        f"{option('columns', chosen)}. If column {table.describe(columns[1:])} does, pass {groups} "
+        f"and {option('columns', chosen[::-1])}."
     )
 
 
 def _which_columns(table: Table, columns: list[int], request: Request) -> Exception:
+    way = f"Name them with {option('columns')}."
+    if pair := best_pair(table):
+        way = f"If columns {table.describe(pair)} are the two ends, pass {as_pairs(table, pair)}."
     return request.error(
-        f"It is unclear which of the columns {table.describe(columns)} hold nodes, in rows such as "
-        f"{table.row(0)[:6]}. Name them with {option('columns')}, or pass "
-        f"{option('format', 'hyperedges')} if all do."
+        f"It is unclear which of the columns {table.describe(columns)} hold nodes. {way} If all "
+        f"do, pass {option('format', 'hyperedges')}."
     )

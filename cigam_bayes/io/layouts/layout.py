@@ -1,13 +1,18 @@
-"""What a table means, and which columns hold its nodes: by the options, then by the header."""
+"""What a table means, and which columns hold its nodes: by options, header, then cells."""
+
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cigam_bayes.errors import option
-from cigam_bayes.io.layouts import evidence
-from cigam_bayes.io.layouts.column_traits import is_measurement
+from cigam_bayes.errors import InputError, option
+from cigam_bayes.io.layouts import conventions, evidence
+from cigam_bayes.io.layouts.column_pairs import is_rising, likelier_pair, other_ends
+from cigam_bayes.io.layouts.column_traits import are_unlike, shared
 from cigam_bayes.io.layouts.evidence import Layout
 from cigam_bayes.io.layouts.lists import holds_lists
 from cigam_bayes.io.layouts.matrix_tables import matrix_kind
+from cigam_bayes.io.layouts.named_columns import by_header, grouped, list_columns, node_series
+from cigam_bayes.io.layouts.other_columns import is_time
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables import vocabulary
 from cigam_bayes.io.tables.table import Table
@@ -15,28 +20,67 @@ from cigam_bayes.io.tables.table import Table
 _DIGITS = ("0", "1", "0.0", "1.0")
 
 
-def choose_layout(table: Table, request: Request) -> Layout:
-    """A format and its columns, or an error that names the options when they are unclear."""
+class Reading(NamedTuple):
+    """A format and its columns, and what settled them."""
+
+    format: str
+    columns: list[int]
+    basis: Literal["options", "header", "cells"]
+
+
+def choose_layout(table: Table, request: Request) -> Reading:
+    """How to read a table, or an error that names the options when that is unclear."""
     columns = [table.find(name, request) for name in request.columns or ()]
     if len(set(columns)) < len(columns):
         raise request.error(f"columns names one column twice: {request.columns}.")
-    if request.format is not None:
-        return request.format, _columns_for(request.format, table, columns, request)
+    reading = _choose(table, columns, request)
+    if reading.format == "edgelist" and not columns and not request.verbatim:
+        _question_ends(table, reading, request)
+    if reading.format in ("edgelist", "hyperedges") and reading.basis != "options":
+        _refuse_damaged_matrix(table, reading.columns, request)
+    return reading
+
+
+def _choose(table: Table, columns: list[int], request: Request) -> Reading:
+    if (format := request.format) is not None:
+        return Reading(format, _columns_for(format, table, columns, request), "options")
     if request.separator is not None:
         if request.separator.strip() == table.delimiter and not (table.names or columns):
-            return "hyperedges", []
-        return "lists", _columns_for("lists", table, columns, request)
+            return Reading("hyperedges", [], "cells")
+        return Reading("lists", _columns_for("lists", table, columns, request), "options")
     if columns:
-        return _of_chosen(table, columns, request)
+        return Reading(*_of_chosen(table, columns, request), "options")
     if kind := matrix_kind(table, request):
-        return kind, []
+        return Reading(kind, [], "cells")
     if table.width == 1 and len(table.names or ()) < 2:
-        return _one_column(table, request)
-    by_header = _by_header(table, request) if table.has_own_names else None
-    format, columns = by_header or evidence.by_contents(table, request)
-    if format in ("edgelist", "hyperedges"):
-        _refuse_damaged_matrix(table, columns, request)
-    return format, columns
+        return Reading(*_one_column(table, request), "header" if table.names else "cells")
+    if table.has_own_names and (named := by_header(table, request)):
+        return Reading(*named, "header")
+    if declared := conventions.declared(table, request):
+        return Reading(*declared, "header")
+    try:
+        return Reading(*evidence.by_contents(table, request), "cells")
+    except InputError:
+        _refuse_damaged_matrix(table, [], request)  # the better explanation, where it holds
+        raise
+
+
+def _question_ends(table: Table, reading: Reading, request: Request) -> None:
+    """Ask where other columns are plainly the ends. Named ones need only share a label."""
+    names, chosen = table.names or (), reading.columns
+    is_named = reading.basis == "header" or bool(vocabulary.ends(names) or node_series(table))
+    if is_named and (not names or shared(table, chosen[:1], chosen[1:])):
+        return
+    likelier = likelier_pair(table, chosen)
+    if not likelier or (request.weight and table.find(request.weight, request) in likelier):
+        return
+    if is_named and set(likelier) & set(vocabulary.weight_columns(names)):
+        return
+    (odd,) = set(chosen) - set(likelier)
+    is_plain = are_unlike(table, [odd], likelier) or (odd == 0 and is_rising(table, odd))
+    if request.format is None or is_plain:
+        raise request.error(other_ends(table, chosen, likelier))
+    request.doubt(other_ends(table, chosen, likelier))
 
 
 def _refuse_damaged_matrix(table: Table, columns: list[int], request: Request) -> None:
@@ -66,9 +110,9 @@ def _columns_for(format: str, table: Table, columns: list[int], request: Request
         beside = {*vocabulary.weight_columns(names), *vocabulary.named(names, ["id", "time"])}
         beside |= {i for i, name in enumerate(names) if name == ""} & {0}
         rest = [i for i in range(len(names)) if i not in beside] if beside else []
-        return _node_series(table) or rest
+        return node_series(table) or rest
     if format == "lists":
-        if columns := columns or _list_columns(table) or ([0] if table.width == 1 else []):
+        if columns := columns or list_columns(table) or ([0] if table.width == 1 else []):
             return columns
         marked = [
             i
@@ -80,8 +124,10 @@ def _columns_for(format: str, table: Table, columns: list[int], request: Request
         return marked
     if not columns:
         by_name = vocabulary.group_and_member(names) if format == "memberships" else []
-        columns = by_name or vocabulary.ends(names) or _node_series(table)[:2]
-        columns = columns or evidence.candidate_columns(table)[:2]
+        columns = by_name or vocabulary.ends(names) or node_series(table)[:2]
+        candidates = evidence.candidate_columns(table)
+        is_dated = len(candidates) > 2 and is_time(table, 0) and not is_time(table, 1)
+        columns = columns or candidates[is_dated and not names and format == "edgelist" :][:2]
     if len(columns) == 3 and request.weight is None:
         request.weight = table.name(columns.pop())
     if len(columns) != 2:
@@ -101,7 +147,7 @@ def _of_chosen(table: Table, columns: list[int], request: Request) -> Layout:
         names = names[: len(columns)]
     roles = [columns[i] for i in vocabulary.group_and_member(names)]
     if len(columns) == 2 and roles:
-        return _grouped(table, roles, request)
+        return grouped(table, roles, request)
     if len(columns) == 1 or any(holds_lists(table, position) for position in columns):
         if len(columns) == 2 and not holds_lists(table, columns[0]) and not vocabulary.ends(names):
             return evidence.beside_a_list(table, columns, request)
@@ -121,80 +167,3 @@ def _one_column(table: Table, request: Request) -> Layout:
             f"by an unusual character, name it with {option('delimiter')}."
         )
     return "lists", [0]
-
-
-def _node_series(table: Table) -> list[int]:
-    """Columns that are numbered alike, unless they only describe the nodes: age1, age2."""
-    names = table.names or ()
-    columns = vocabulary.series(names)
-    if not columns or vocabulary.is_known(vocabulary.stem(names[columns[0]])):
-        return columns
-    first = evidence.candidate_columns(table)[:2]
-    return columns if set(first) <= set(columns) else []
-
-
-def _list_columns(table: Table) -> list[int]:
-    """The one column that is named as a list of members, or failing that holds lists."""
-    names = table.names or ()
-    found = vocabulary.member_lists(names)
-    found = found or [i for i in range(min(table.width, 50)) if holds_lists(table, i)]
-    return found if len(found) == 1 else []
-
-
-def _by_header(table: Table, request: Request) -> Layout | None:
-    names = table.names or ()
-    series, ends = _node_series(table), vocabulary.ends(names)
-    if ends and not (len(series) > 2 and set(ends) <= set(series)):
-        third = [i for i, name in enumerate(names) if str(name).lower() == "k"]
-        if third and vocabulary.gist(names[ends[0]]) == "i":
-            return None
-        if any(holds_lists(table, position) for position in ends):
-            chosen = [table.name(position) for position in ends]
-            raise request.error(
-                f"Columns {table.describe(ends)} hold lists. To make one edge of each row's nodes, "
-                f"pass {option('columns', chosen)}; to take each cell as one node, pass "
-                f"{option('format', 'edgelist')}."
-            )
-        return "edgelist", ends
-    if {"PT", "AU", "TI"} <= set(names):  # Web of Science
-        return "lists", [names.index("AU")]
-    if series and not any(is_measurement(table, i, series[:2]) for i in series[2:12]):
-        if series[-1] == len(names) - 1 and len(series) > 2:
-            series = [*series, *range(len(names), table.width)]
-        is_pairs = len(series) == 2 and all(table.column(position).all() for position in series)
-        return ("edgelist" if is_pairs else "hyperedges"), series
-    if roles := vocabulary.group_and_member(names):
-        if rivals := _rivals(table, roles):
-            request.doubt(
-                f"Column {table.describe(rivals)} could also hold the groups or members; choose "
-                f"with {option('columns')}."
-            )
-        return _grouped(table, roles, request)
-    if len(names) == 1 and table.width > 1:
-        return "hyperedges", []
-    listing = [i for i in _list_columns(table) if vocabulary.is_member_list(names[i])]
-    others = [i for i in evidence.candidate_columns(table) if i not in listing]
-    if listing and others:
-        return evidence.beside_a_list(table, [others[0], *listing], request)
-    return ("lists", listing) if listing else None
-
-
-def _rivals(table: Table, roles: list[int]) -> list[int]:
-    """Other columns with such names that do not just restate the chosen ones."""
-    names, found = table.names or (), []
-    for chosen, kind in zip(roles, (vocabulary.GROUPS, vocabulary.MEMBERS), strict=True):
-        n_values = len(table.distinct(chosen))
-        found += [i for i in vocabulary.named(names, kind) if len(table.distinct(i)) != n_values]
-    if vocabulary.is_member_list(names[roles[1]]):
-        found += [i for i in vocabulary.member_lists(names) if i != roles[1]]
-    return found
-
-
-def _grouped(table: Table, roles: list[int], request: Request) -> Layout:
-    group, member = roles
-    once_each = len(table.distinct(group)) == table.n_rows
-    if holds_lists(table, member) or (once_each and vocabulary.is_member_list(table.name(member))):
-        return "lists", [member]
-    if once_each and any(set(str(value)) & set(";|,") for value in table.distinct(member)):
-        return "lists", [member]
-    return "memberships", roles

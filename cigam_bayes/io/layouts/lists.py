@@ -35,6 +35,13 @@ def holds_lists(table: Table, position: int) -> bool:
     joined = "\n".join(texts)
     if "," in joined and all(text[0] in "[{" and _BRACKETED.fullmatch(text) for text in texts):
         return True
+    if not any(mark in joined for mark in (";", "|", ",", " and ", " & ")):
+        return False
+    some = texts[:: len(texts) // 500 + 1]
+    if vocabulary.is_of_people(table.name(position)) and author_names.separator_of(some):
+        style = author_names.style_of(some)
+        if 3 * sum(len(author_names.split_authors(text, style)) > 1 for text in some) >= len(some):
+            return True
     for mark in (mark for mark in ";|," if mark in joined):
         lists = [[part.strip() for part in text.split(mark)] for text in texts[:50_000]]
         several = [parts for parts in lists if len(parts) > 1]
@@ -46,7 +53,7 @@ def holds_lists(table: Table, position: int) -> bool:
             is_ragged = len({len(parts) for parts in lists}) > 1
             if is_ragged and 4 * moves >= len(first) and 3 * len(several) >= len(lists):
                 return True
-        elif any(alone.issuperset(parts) for parts in several) or (
+        elif 100 * sum(map(alone.issuperset, several)) > len(lists) // 10 or (
             3 * len(several) >= len(lists) and (moves or "; " in joined)
         ):
             return True
@@ -165,7 +172,8 @@ def _find_separator(texts: list[str], of_people: bool, request: Request) -> str:
     if with_commas:
         pairs = [[part.strip() for part in text.split(",")] for text in texts]
         later = {part for parts in pairs for part in parts[1:]}
-        if 2 * sum(map(author_names.is_initials, later)) > len(later) and ", " in with_commas[0]:
+        n_names = sum(author_names.is_inverted(*parts) for parts in pairs if len(parts) == 2)
+        if 2 * n_names > len(with_commas) and ", " in with_commas[0]:
             return ";"
         if any(parts[0] in later for parts in pairs) or not any(", " in text for text in texts):
             return ","
@@ -174,8 +182,8 @@ def _find_separator(texts: list[str], of_people: bool, request: Request) -> str:
     elif all(re.fullmatch(r"[\w#@-]*\d( +[\w#@-]*\d)*", text) for text in texts):
         return " "
     example = (with_commas or [text for text in texts if " " in text])[0]
-    mark = "," if with_commas else " and " if " and " in example else " "
-    raise request.error(
-        f"It is unclear what parts the members in {example[:80]!r}. If that is {mark!r}, pass "
-        f"{option('separator', mark)}. If nothing does, export the list in another form."
-    )
+    way = f"If they have a mark between them, name it with {option('separator')}."
+    if with_commas or not of_people:
+        mark = "," if with_commas else " "
+        way = f"If that is {mark!r}, pass {option('separator', mark)}."
+    raise request.error(f"It is unclear what parts the members in {example[:80]!r}. {way}")

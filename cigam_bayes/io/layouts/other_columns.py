@@ -56,8 +56,10 @@ def _question_long_rows(table: Table, used: list[int], request: Request) -> None
         cells = np.array([table.column(position) for position in [*used, max(used) + 1]])
         known = table.holds(cells[:-1, ~is_long].ravel())
         is_placed = known[cells[:-1]].all(axis=0) & ~known[cells[-1]]
-        # A list would be cut in many rows, and a sheet's cells cannot shift.
-        is_safe = table.delimiter is None or (len(used) == 1 and is_long.mean() < 0.1)
+        # A sheet's cells cannot shift, and lists that hold the delimiter were quoted.
+        listed = table.decoded(cells[0, is_long][:100]) if len(used) == 1 else []
+        is_safe = table.delimiter is None or any(table.delimiter in str(cell) for cell in listed)
+        is_safe = is_safe or (len(used) == 1 and bool(is_long.mean() < 0.1))
         is_unclear = is_long & ~is_placed & (not is_safe)
     if is_unclear.any():
         row = int(np.argmax(is_unclear))
@@ -68,6 +70,10 @@ def _question_long_rows(table: Table, used: list[int], request: Request) -> None
             f"a node, pass {option('format', 'hyperedges')}.",
             table.lines[row],
         )
+    request.doubt(
+        f"Rows with more cells than the header, such as {request.row_word} "
+        f"{table.lines[is_long][0]}, were read by their first cells: {is_long.sum():,}."
+    )
 
 
 def require_filled(table: Table, position: int, what: str, advice: str, request: Request) -> None:

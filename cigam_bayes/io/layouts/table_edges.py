@@ -1,15 +1,19 @@
-"""A table of any layout, as edges."""
+"""A table of any layout, as edges: header, layout, rows, and a check of the outcome."""
 
 import re
 
-from cigam_bayes.io.layouts import lists, matrix_tables, row_edges
+from cigam_bayes.errors import InputError, option
+from cigam_bayes.io.layouts import belief, lists, matrix_tables, row_edges
 from cigam_bayes.io.layouts.banners import obey_banner
 from cigam_bayes.io.layouts.layout import choose_layout
 from cigam_bayes.io.listing import Listing
 from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables.foreign_text import refuse_tagged
 from cigam_bayes.io.tables.headers import with_header
+from cigam_bayes.io.tables.preview import preview
 from cigam_bayes.io.tables.table import Table
 from cigam_bayes.io.tables.text_rows import text_table
+from cigam_bayes.network.limits import LimitError
 
 READERS = {
     "edgelist": row_edges.read_edgelist,
@@ -22,15 +26,29 @@ READERS = {
 
 
 def read(table: Table, request: Request) -> Listing:
-    table = with_header(table, request)
-    if request.format in (None, "adjacency") and request.columns is None:
-        table = matrix_tables.without_r_names(table)
-    format, columns = choose_layout(table, request)
-    if table.comments and re.match(r"% *asym\b|# *directed graph", table.comments[0].lower()):
-        request.ignored.add("direction")
-    return READERS[format](table, columns, request)
+    format = request.format
+    try:
+        table = with_header(table, request)
+        if format in (None, "adjacency") and request.columns is None:
+            table = matrix_tables.without_r_names(table)
+        reading = choose_layout(table, request)
+        format = reading.format
+        if table.comments and re.match(r"% *asym\b|# *directed graph", table.comments[0].lower()):
+            request.ignored.add("direction")
+        listing = READERS[format](table, reading.columns, request)
+        belief.check(table, reading, listing, request)
+    except InputError as error:
+        if isinstance(error, LimitError) or not table.n_rows:
+            raise
+        has_columns = format not in ("adjacency", "incidence") and request.columns is None
+        offer = f" To name the columns that hold the nodes, use {option('columns')}."
+        offer *= has_columns and "columns=" not in str(error)
+        raise InputError(f"{error}{offer} The table starts:\n{preview(table, request)}") from None
+    return listing
 
 
 def read_text(text: str, request: Request) -> Listing:
     obey_banner(text, request)
+    if request.format is None and request.columns is None:
+        refuse_tagged(text, request)
     return read(text_table(text, request), request)

@@ -11,6 +11,7 @@ _DOTTED = re.compile(rf"(?:{_LETTER}{{1,2}}\.[ -]{{0,2}}|{_LETTER}-){{0,7}}{_LET
 _UNDOTTED = re.compile(rf"{_LETTER}(?:[-. ]{{0,2}}{_LETTER}){{0,3}}")
 _CONJUNCTION = re.compile(r"(?:^| )(?:and|AND|&) ")
 _COMMA = re.compile(r",(?![^()]{0,200}\))")  # not within brackets
+_PUBMED = re.compile(r"[^.,]+ [A-Z]{1,3}[,;] [^.]+\.")
 _ET_AL = re.compile(r"(?<=[^,;|\s]) et al\.?$")
 _ELLIPSIS = re.compile(r"^(?:…|\. ?\. ?\.) *|…$")
 _NOBODY = re.compile(
@@ -36,6 +37,7 @@ class Style:
     inverted: bool = False  # with commas throughout: "Lee, A., Wu, B."
     paired: bool = False  # the same with given names: "Lee, Ann, Wu, Bo"
     conjunction: bool = False  # "and" or "&" usually stands before the last name
+    full_names: bool = False  # a name has several words, so "Lee, Ann" is one and not two
     full_stop: bool = False  # a point ends each list, as in PubMed
 
 
@@ -48,11 +50,12 @@ def split_authors(text: str, style: Style | None = None) -> list[str]:
     One list says little about its style, so pass `style_of` all the lists where there are more.
     """
     style = style or style_of([text])
-    if style.full_stop:
+    if style.full_stop or _PUBMED.fullmatch(text):
         text = text.removesuffix(".")
     text, is_cut = _ET_AL.subn("", text)
     if style.separator == " and ":
-        names = [name.strip() for name in re.split(r"\s(?:and|AND)\s", text)]
+        runs = [run.strip() for run in re.split(r"\s(?:and|AND)\s", text)]
+        names = [n.strip() for run in runs for n in (run.split(",") if run[-1:] == "," else [run])]
     else:
         # Among commas, a semicolon sets off a group author.
         runs = text.split(";" if style.separator == "," else style.separator)
@@ -77,17 +80,23 @@ def style_of(lists: Sequence[str], separator: str | None = None) -> Style:
         full_stop=10 * sum(text.endswith(".") for text in lists) >= 9 * len(lists)
         and 10 * sum(part.endswith(".") for part in earlier) < len(earlier),
     )
-    joined = [bool(_CONJUNCTION.search(row[-1])) and not is_group(row[-1]) for row in rows]
+    whole = set(earlier)  # such as "Johnson & Johnson"
+    joined = [
+        bool(_CONJUNCTION.search(row[-1])) and not is_group(row[-1]) and row[-1] not in whole
+        for row in rows
+    ]
     n_several = sum(len(row) > 1 or has for row, has in zip(rows, joined, strict=True))
-    style = replace(style, conjunction=2 * sum(joined) >= max(n_several, 1))
+    style = replace(style, conjunction=2 * sum(joined) > n_several)
     if separator != ",":
         return style
     rows = [list(filter(None, re.split(r" *(?:,|(?:^| )(?:and|&) ) *", text))) for text in lists]
     rows = [row for row in rows if row]
-    seconds = [row[1] for row in rows if len(row) > 1]
-    if 2 * sum(map(is_initials, seconds)) > len(seconds):
+    openings = [row[:2] for row in rows if len(row) > 1]
+    if 2 * sum(is_inverted(*opening) for opening in openings) > len(openings):
         return replace(style, inverted=True)
-    return replace(style, paired=_come_in_pairs(rows))
+    names = [name for row in rows if len(row) > 2 for name in row]
+    full_names = 5 * sum(" " in name for name in names) > 4 * len(names)
+    return replace(style, paired=_come_in_pairs(rows), full_names=full_names)
 
 
 def separator_of(lists: Sequence[str]) -> str | None:
@@ -95,7 +104,8 @@ def separator_of(lists: Sequence[str]) -> str | None:
     votes = {mark: sum(mark in text for text in lists) for mark in (";", "|", "\n")}
     best = max(votes, key=votes.__getitem__)
     # Where that mark parts names such as "Lee, Ann", a lone comma is inside a name.
-    names = [name for text in lists if best in text for name in text.split(best)]
+    runs = [run for text in lists if best in text for run in text.split(best)]
+    names = [name for run in runs for name in _CONJUNCTION.split(run)]
     is_inside = not names or 2 * sum(name.count(",") == 1 for name in names) > len(names)
     votes[" and "] = votes[","] = 0
     for text in lists:
@@ -122,6 +132,12 @@ def is_group(name: str) -> bool:
 def is_initials(text: str) -> bool:
     """Whether a text is only initials: "A.B.", "J.-P." or "AB"."""
     return bool(_DOTTED.fullmatch(text) or (text.isupper() and _UNDOTTED.fullmatch(text)))
+
+
+def is_inverted(surname: str, initials: str) -> bool:
+    """Whether two parts make one name, as "Lee, AB" does and the codes "EGFR, MYC" do not."""
+    is_told_apart = "." in initials or not surname.isupper()
+    return is_told_apart and is_initials(initials) and not _DOTTED.fullmatch(surname)
 
 
 def has_initials(name: str) -> bool:
@@ -165,9 +181,17 @@ def _at_commas(run: str, style: Style, is_set_off: bool) -> list[str]:
         return [run]
     parts = [part for part in map(str.strip, _COMMA.split(run)) if part] or [""]
     if style.separator == ",":
-        is_person = has_initials(parts[0]) or any(map(is_initials, parts[1:2]))
+        is_person = any(map(has_initials, parts[1:])) or any(map(is_initials, parts[1:2]))
+        is_person = is_person or (has_initials(parts[0]) and not is_group(parts[0]))
         if is_set_off and not is_person and is_group(run):
             return [run]
+        # Merged exports mix styles, so a list may show one of its own.
+        halves = _with_suffixes(parts)
+        is_short = any(" " not in half for half in halves) and style.full_names
+        if len(halves) == 2 and (is_short or (is_set_off and not _is_comma_list(run))):
+            return [run]
+        if len(halves) > 1 and is_inverted(*halves[:2]):
+            style = replace(style, inverted=True)
     elif len(parts) < 2 or not all(map(has_initials, parts[:2])):
         return [run]
     if style.paired:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 from cigam_bayes.errors import option
 from cigam_bayes.io.request import Request
@@ -25,9 +26,11 @@ def find_delimiter(text: str, request: Request) -> str:
         # Most lines hold one label, or spaces part the cells.
         shares = {mark: sum(mark in line for line in body) for mark in ",;\t "}
         best = max(shares, key=shares.__getitem__)
-        return " " if best == "\t" and shares[" "] else best
+        if best in "\t " and shares["\t"]:
+            return " " if _tabs_mixed_with_spaces(body) else "\t"
+        return best
     if "\t" in present:
-        padded = all(re.search(r"[,;]\t", line) for line in body if "\t" in line)
+        padded = _mostly(re.search(r"[,;]\t", line) for line in body if "\t" in line)
         if not padded or len(present) == 1:
             return " " if _tabs_mixed_with_spaces(body) else "\t"
         present.remove("\t")
@@ -47,8 +50,15 @@ def _sample(text: str) -> list[str]:
     return [line for line in lines if line.strip("\t ,;")][:2000]
 
 
+def _mostly(signs: Iterable[object]) -> bool:
+    """Whether nine lines in ten agree, so that an odd one does not decide."""
+    votes = list(map(bool, signs))
+    return 10 * sum(votes) >= 9 * len(votes)
+
+
 def _is_steady(counts: list[int]) -> bool:
-    return min(counts) == max(counts) > 0
+    usual = Counter(counts).most_common(1)[0][0]
+    return usual > 0 and _mostly(count == usual for count in counts)
 
 
 def _tabs_mixed_with_spaces(lines: list[str]) -> bool:
@@ -81,16 +91,16 @@ def _among(marks: list[str], lines: list[str], body: list[str], request: Request
     # A header holds only the true one.
     for line in lines[: len(lines) - len(body) + 1]:
         alone = [mark for mark in marks if mark in line]
-        if len(alone) == 1 and all(row.count(alone[0]) == line.count(alone[0]) for row in body):
+        if len(alone) == 1 and _mostly(row.count(alone[0]) == line.count(alone[0]) for row in body):
             return alone[0]
-    if "," in marks and not any(map(_LOOSE_COMMA.search, body)):
+    if "," in marks and _mostly(not _LOOSE_COMMA.search(line) for line in body):
         return next(mark for mark in marks if mark != ",")
     # Prose puts a space after its marks, and programs do not.
-    bare = [mark for mark in marks if not any(mark + " " in line for line in body)]
+    bare = [mark for mark in marks if _mostly(mark + " " not in line for line in body)]
     if len(bare) == 1:
         return bare[0]
     cells = [cell for line in body for cell in line.split(";")]
-    if marks == [";", ","] and not bare and all(cell.count(",") == 1 for cell in cells):
+    if marks == [";", ","] and not bare and _mostly(cell.count(",") == 1 for cell in cells):
         return ";"  # Lee, Ann; Chan, Bo
     steady = [mark for mark in marks if _is_steady([line.count(mark) for line in body])]
     if len(steady) == 1:

@@ -8,6 +8,7 @@ import numpy as np
 from cigam_bayes.errors import option
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables import vocabulary
+from cigam_bayes.io.tables.foreign_text import refuse_keywords
 from cigam_bayes.io.tables.odd_rows import (
     counts_columns,
     is_apart,
@@ -21,6 +22,7 @@ from cigam_bayes.network.labels import folded, label_text
 from cigam_bayes.network.numerals import is_measure, looks_numeric, means_missing
 
 _TOP = 20  # rows in which a header is sought
+_NUMBER_LIST = re.compile(r"(0|[1-9][0-9]*)(?:[,;|] ?[0-9]+)*;?")
 
 
 def with_header(table: Table, request: Request, *, of_nodes: bool = False) -> Table:
@@ -50,6 +52,8 @@ def _find(table: Table, request: Request, of_nodes: bool) -> Table:
             break
     if not request.header and (names_above := _commented_header(table, of_nodes)):
         return table.but(names=names_above)
+    if not of_nodes and request.format is None and not request.header:
+        refuse_keywords(table, request)
     top = 0
     while top < min(_TOP, table.n_rows - 1) and _is_title(table, top, request):
         top += 1
@@ -93,7 +97,8 @@ def _take(table: Table, row: int, request: Request, of_nodes: bool) -> Table:
 
 def _lacks_corner(body: Table, names: tuple[Any, ...], of_nodes: bool) -> bool:
     """Whether the first column holds row names, above which R writes nothing."""
-    if not body.n_rows or (body.sizes != len(names) + 1).any() or names[0] == "":
+    n_needed = 0.9 * body.n_rows if len(names) > 3 else body.n_rows
+    if not body.n_rows or np.sum(body.sizes == len(names) + 1) < n_needed or names[0] == "":
         return False
     first = body.distinct(0)
     if len(first) < body.n_rows or len(names) > 2 or set(first) == set(names):
@@ -120,6 +125,15 @@ def _is_familiar(table: Table, row: int, of_nodes: bool) -> bool:
     some = table.decoded(np.unique(body.cells[:2000]))
     if all(len(name) == 1 for name in filled) and any(len(v) == 1 and v.isalpha() for v in some):
         return False  # u and v, among other letters
+    authors = vocabulary.authors_column(names)
+    if authors is not None and len(filled) > 2:
+        # Words of a language, as nodes, come again in other columns.
+        own = table.codes(row)[authors]
+        if (
+            10 * (body.counts[own] - np.count_nonzero(body.column(authors) == own))
+            <= body.n_rows // 10
+        ):
+            return True
     roles = vocabulary.ends(names) or vocabulary.group_and_member(names)
     if roles:
         if row == 0 and vocabulary.gist(names[roles[0]]) in ("source", "from"):
@@ -218,6 +232,9 @@ def _contrasts(table: Table, row: int, of_nodes: bool) -> bool:
         values = body.distinct(position)
         if is_measure([name]) or means_missing(name) or not values:
             continue
+        is_word = not (of_nodes or _NUMBER_LIST.fullmatch(name))
+        if is_word and len(values) > 3 and all(map(_NUMBER_LIST.fullmatch, values[:1000])):
+            return True
         if of_nodes and position > 0 and is_measure(values):
             return True
         if is_measure(values) and all(_is_quantity(v) or means_missing(v) for v in values[:1000]):

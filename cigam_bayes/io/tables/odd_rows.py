@@ -12,11 +12,10 @@ from cigam_bayes.network.numerals import looks_numeric
 
 
 def is_apart(table: Table, row: int) -> bool:
-    """Whether no word of a row occurs in the rows well below it."""
+    """Whether the words of a row occur in no other. In a long row, one in eight may."""
     codes = table.codes(row)
-    words = codes[(codes > 0) & ~table.is_number[codes]]
-    own = np.bincount(np.searchsorted(np.unique(words), words))
-    return len(words) > 0 and bool((table.counts[np.unique(words)] == own).all())
+    words, own = np.unique(codes[(codes > 0) & ~table.is_number[codes]], return_counts=True)
+    return len(words) > 0 and 8 * np.count_nonzero(table.counts[words] > own) < len(words)
 
 
 def is_sentence(cells: list[str], body: Table) -> bool:

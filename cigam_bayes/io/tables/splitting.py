@@ -26,6 +26,8 @@ def split(text: str, delimiter: str, quote: str) -> Table:
         limits.check_limit(text.count(delimiter), limits.MAX_MEMBERS, "cells")
     collector = Collector()
     if quote in text:
+        if delimiter == " " and text.startswith('"'):  # R's write.table
+            text = text.replace('\\"', '""')
         # The csv module minds a space after a closing quote.
         text = re.sub(rf"{quote} +(?={re.escape(delimiter)}|\n|\Z)", quote, text)
         lines = (line + "\n" for piece in _pieces(text) for line in piece.split("\n"))

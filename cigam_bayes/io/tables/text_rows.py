@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables import vocabulary
 from cigam_bayes.io.tables.comments import blank_comments, without_comments
 from cigam_bayes.io.tables.delimiters import find_delimiter
 from cigam_bayes.io.tables.notations import as_cells
@@ -33,6 +34,8 @@ def text_table(text: str, request: Request) -> Table:
         delimiter = find_delimiter(_sample(text, request).replace(quote, '"'), request)
         if delimiter == " " and request.separator not in (None, " ") and quote not in text:
             delimiter = "\t"  # each line is one list, and its spaces are inside the names
+        elif delimiter in ",;" and _is_list_of_people(top, text):
+            delimiter, request.separator = "\t", request.separator or delimiter
     if request.comments is None and "# " in text:
         # After a label, the mark may be part of a name: "Suite # 4".
         before = r"[^\n\"#]*" if delimiter == " " else r"[-\d.,;\t ]*"
@@ -40,6 +43,13 @@ def text_table(text: str, request: Request) -> Table:
     table = split(text, delimiter, quote)
     table = tidied(replace(table, names=names, delimiter=delimiter), request)
     return without_comments(table, marked, request)
+
+
+def _is_list_of_people(top: list[str], text: str) -> bool:
+    """Whether one word such as "authors" heads lines that were never meant as cells."""
+    heading = top[0].strip() if top else ""
+    is_plural = heading.isalpha() and vocabulary.is_member_list(heading)
+    return is_plural and vocabulary.is_of_people(heading) and '"' not in text and "\t" not in text
 
 
 def _sample(text: str, request: Request) -> str:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 _split = str.split
@@ -59,7 +60,8 @@ _CODES = _split("""
     hour quarter lat latitude lon long longitude jahr
 """)
 PUBLICATION = _split("""
-    title journal issue doi pmid abstract authors sourcetitle articletitle documenttitle ti py so
+    title journal issue doi pmid abstract authors sourcetitle articletitle documenttitle itemtitle
+    publicationtitle publicationyear ti py so di titulo título titel titre
 """)
 TIMES = _split("time timestamp timeset date datetime year month day t ts start end when")
 RANKS = ["rank", "ranks", "r", "score", "scores", "coreness", "value"]
@@ -93,6 +95,11 @@ def gist(name: Any) -> str:
 def is_known(name: Any) -> bool:
     """Whether a word is one that often heads a column."""
     return gist(name) in _KNOWN or is_member_list(name)
+
+
+def is_header_word(label: Any) -> bool:
+    """`is_known` for a word as it stands, and quick enough to ask of every label."""
+    return isinstance(label, str) and len(label) > 1 and label.lower() in _KNOWN
 
 
 def is_placeholder(name: Any) -> bool:
@@ -147,12 +154,17 @@ def is_code(name: Any) -> bool:
 def ends(names: Sequence[Any]) -> list[int]:
     """The two columns named as the ends of an edge: source and target, from_city and to_city."""
     keys = [gist(name) for name in names]
+    found = []
     for first, second in _ENDS:
-        if first in keys and second in keys:
-            # Beside other columns, these are more often a time span or a place on a page.
-            if first in ("start", "left", "first", "row") and keys.index(first) > 0:
-                continue
-            return [keys.index(first), keys.index(second)]
+        # Beside other columns, these are more often a time span or a place on a page.
+        is_span = first in ("start", "left", "first", "row") and keys[:1] != [first]
+        if first in keys and second in keys and not is_span:
+            found += product(*(named(names, [word])[:5] for word in (first, second)))
+    if found:
+        # "Source" goes with "Destination" before it goes with "Target Label".
+        fillers = [set(words(name)) & set(_FILLERS) for name in names]
+        alike = [pair for pair in found[:100] if fillers[pair[0]] == fillers[pair[1]]]
+        return list(found[0] if found[0] in alike or not alike else min(alike))
     parts = [words(name) for name in names]
     for first, second in _ENDS[: _ENDS.index(["left", "right"])]:
         for i, name in enumerate(parts):
@@ -175,10 +187,21 @@ def series(names: Sequence[Any]) -> list[int]:
     """The first set of two or more columns that are numbered alike: node1, node2, node3."""
     found: dict[str, list[int]] = {}
     for position, name in enumerate(names):
-        if (key := stem(name)) and key not in (*WEIGHTS[:-1], *TIMES, "unnamed"):
+        key = "node" if gist(name) == "node" and names.count(name) > 1 else stem(name)
+        if key and key not in (*WEIGHTS[:-1], *TIMES, *LAYERS, "volume", "unnamed"):
             found.setdefault(key, []).append(position)
     candidates = sorted(found, key=lambda key: gist(key) not in LABELS)
     return next((found[key] for key in candidates if len(found[key]) > 1), [])
+
+
+def authors_column(names: Sequence[Any]) -> int | None:
+    """The column of authors, if other columns describe a publication."""
+    authors = named(names, AUTHORS)
+    others = set(named(names, PUBLICATION)) - set(authors)
+    if not authors or not others:
+        return None
+    # Of Authors and Author(s) ID, the names.
+    return min(authors, key=lambda i: bool({"id", "ids"} & set(words(names[i]))))
 
 
 def group_and_member(names: Sequence[Any]) -> list[int]:

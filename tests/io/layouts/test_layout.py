@@ -107,7 +107,7 @@ def test_the_error_names_the_option_that_settles_it(name):
         (pd.DataFrame(NUMBERED).to_csv(index=False), "only numbers the columns, pass header=True"),
         (rows("{},{}") + "\nSource: survey, May\n", "If it is a footnote"),
         ("source,target\n1,2,5\n2,3,1\n3,4,7\n", "The header is one name short"),
-        ("authors\nAnn; Bo; et al.\nBo; Cy\n", "'et al.' was kept as a node"),
+        ("authors\nAnn; Bo; et al.\nBo; Cy\n", "stand for unnamed people: 'et al.'"),
         (rows("{},{}", NUMBERED) + "#REF!,3,4\n", "Taken as comments: '#REF!,3,4'"),
         (rows("{} {}") + "Gus\n", "Rows with one node, such as line 8"),
         (rows("{},{}", NUMBERED) + "3,NA\n", "all the others are integers: 'NA'"),

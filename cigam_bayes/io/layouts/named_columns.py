@@ -1,0 +1,136 @@
+"""What a table means, going by the names of its columns."""
+
+import numpy as np
+
+from cigam_bayes.errors import option
+from cigam_bayes.io.layouts import evidence
+from cigam_bayes.io.layouts.column_traits import is_measurement
+from cigam_bayes.io.layouts.evidence import Layout
+from cigam_bayes.io.layouts.lists import holds_lists
+from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables import author_names, vocabulary
+from cigam_bayes.io.tables.table import Table
+
+
+def node_series(table: Table) -> list[int]:
+    """Columns that are numbered alike, unless they only describe the nodes: age1, age2."""
+    names = table.names or ()
+    columns = vocabulary.series(names)
+    if not columns or vocabulary.is_known(vocabulary.stem(names[columns[0]])):
+        return columns
+    first = evidence.candidate_columns(table)[:2]
+    return columns if set(first) <= set(columns) else []
+
+
+def list_columns(table: Table) -> list[int]:
+    """The one column that is named as a list of members, or failing that holds lists."""
+    names = table.names or ()
+    if (authors := vocabulary.authors_column(names)) is not None:
+        return [authors]
+    found = vocabulary.member_lists(names)
+    found = found or [i for i in range(min(table.width, 50)) if holds_lists(table, i)]
+    return found if len(found) == 1 else []
+
+
+def by_header(table: Table, request: Request) -> Layout | None:
+    names = table.names or ()
+    series, ends = node_series(table), vocabulary.ends(names)
+    if ends and not (len(series) > 2 and set(ends) <= set(series)):
+        third = [i for i, name in enumerate(names) if str(name).lower() == "k"]
+        if third and vocabulary.gist(names[ends[0]]) == "i":
+            return None
+        if any(holds_lists(table, position) for position in ends):
+            chosen = [table.name(position) for position in ends]
+            raise request.error(
+                f"Columns {table.describe(ends)} hold lists. To make one edge of each row's nodes, "
+                f"pass {option('columns', chosen)}; to take each cell as one node, pass "
+                f"{option('format', 'edgelist')}."
+            )
+        return "edgelist", ends
+    authors = vocabulary.authors_column(names)
+    # Tags such as U1 and U2 make a series by accident.
+    is_of_nodes = series and len(str(vocabulary.stem(names[series[0]]))) > 2
+    if authors is not None and not is_of_nodes and _is_one_row_a_paper(table, authors):
+        return "lists", [authors]
+    if series and not any(is_measurement(table, i, series[:2]) for i in series[2:12]):
+        if series[-1] == len(names) - 1 and len(series) > 2:
+            series = [*series, *range(len(names), table.width)]
+        is_pairs = len(series) == 2 and all(table.column(position).all() for position in series)
+        return ("edgelist" if is_pairs else "hyperedges"), series
+    if roles := vocabulary.group_and_member(names):
+        roles[0] = _complete_group(table, roles[0])
+        layout = grouped(table, roles, request)
+        if rivals := _rivals(table, roles, layout[0]):
+            request.doubt(
+                f"Column {table.describe(rivals)} could also hold the groups or members; choose "
+                f"with {option('columns')}."
+            )
+        return layout
+    if len(names) == 1 and table.width > 1:
+        return "hyperedges", []
+    listing = [i for i in list_columns(table) if vocabulary.is_member_list(names[i])]
+    others = [i for i in evidence.candidate_columns(table) if i not in listing]
+    if listing and others:
+        return evidence.beside_a_list(table, [others[0], *listing], request)
+    return ("lists", listing) if listing else None
+
+
+def _is_one_row_a_paper(table: Table, authors: int) -> bool:
+    """Whether a bibliography lists each paper's authors in one cell, and not one a row."""
+    describing = vocabulary.named(table.names or (), [*vocabulary.GROUPS, *vocabulary.PUBLICATION])
+    keys = [i for i in describing if i != authors and not vocabulary.is_of_people(table.name(i))]
+    is_wide_plural = table.width > 5 and vocabulary.is_member_list(table.name(authors))
+    return holds_lists(table, authors) or any(
+        table.in_column(key).sum() == table.n_rows
+        or (_is_mostly_once(table, key) and (is_wide_plural or _may_list(table, authors)))
+        for key in keys
+    )
+
+
+def _is_mostly_once(table: Table, position: int) -> bool:
+    """Whether few values of a column repeat. Titles do now and then, and some DOIs are blank."""
+    n_filled = np.count_nonzero(table.column(position))
+    return bool(
+        10 * table.in_column(position).sum() > 9 * n_filled and 2 * n_filled >= table.n_rows
+    )
+
+
+def _complete_group(table: Table, best: int) -> int:
+    """The most telling column of groups that has no blank, unless it lumps those of the best."""
+    n_groups = table.in_column(best).sum()
+    for position in vocabulary.named(table.names or (), vocabulary.GROUPS):
+        if table.column(position).all() and table.in_column(position).sum() >= n_groups:
+            return position
+    return best
+
+
+def _rivals(table: Table, roles: list[int], format: str) -> list[int]:
+    """Other columns with such names that do not just restate the chosen ones."""
+    names, found = table.names or (), []
+    for chosen, kind in zip(roles, (vocabulary.GROUPS, vocabulary.MEMBERS), strict=True):
+        if format == "memberships" or kind is vocabulary.MEMBERS:
+            n_values = len(table.distinct(chosen))
+            found += [
+                i for i in vocabulary.named(names, kind) if len(table.distinct(i)) != n_values
+            ]
+    if vocabulary.is_member_list(names[roles[1]]):
+        found += [i for i in vocabulary.member_lists(names) if i != roles[1]]
+    return found
+
+
+def grouped(table: Table, roles: list[int], request: Request) -> Layout:
+    group, member = roles
+    if holds_lists(table, member) or (_is_mostly_once(table, group) and _may_list(table, member)):
+        return "lists", [member]
+    if len(table.distinct(group)) == table.n_rows and (
+        vocabulary.is_member_list(table.name(member))
+        or any(set(str(value)) & set(";|,") for value in table.distinct(member))
+    ):
+        return "lists", [member]
+    return "memberships", roles
+
+
+def _may_list(table: Table, position: int) -> bool:
+    """Whether anything in a column parts names. If not, rows that share a group make the edges."""
+    texts = [value for value in table.distinct(position, 5000) if isinstance(value, str)]
+    return author_names.separator_of(texts) is not None
