@@ -11,7 +11,7 @@ from cigam_bayes.results.description import rank_kind
 from cigam_bayes.results.diagnostics.diagnosis import Diagnosis
 from cigam_bayes.results.partition.once import once_per_posterior
 from cigam_bayes.results.posterior import Posterior
-from cigam_bayes.results.predictive.misfit import LEVEL, PredictiveCheck
+from cigam_bayes.results.predictive.misfit import FEWEST_DRAWS, LEVEL, PredictiveCheck
 from cigam_bayes.results.predictive.replication import predictive_check
 from cigam_bayes.results.screening.quick_test import QuickTest, quick_core_test
 from cigam_bayes.results.wording import worded
@@ -26,6 +26,7 @@ _CONSEQUENCES = {
     "clustering": "That is common: ranks ignore tight groups, so intervals may be too narrow.",
 }
 _NO_RANKING = "Do not report its ranking as one from core to periphery."
+_MANY_NODES = 50_000
 _SHORT_ADVICE = 130  # characters
 
 
@@ -49,8 +50,8 @@ QUESTIONS = ("Is there a core?", "Does the model fit?", "Did the sampler work?")
 
 @once_per_posterior
 def usual_check(fit: Posterior) -> PredictiveCheck:
-    """The predictive check at its defaults."""
-    return predictive_check(fit)
+    """The predictive check at its defaults, but shorter where a summary would wait long for it."""
+    return predictive_check(fit, draws=FEWEST_DRAWS if fit.graph.n_nodes >= _MANY_NODES else None)
 
 
 @once_per_posterior
