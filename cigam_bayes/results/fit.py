@@ -79,10 +79,34 @@ class Fit(Summarised):
 
     @cached_property
     def idata(self) -> Any:
-        """The draws as the installed ArviZ takes them, labelled by node, layer and size."""
+        """The draws as the installed ArviZ takes them, labelled by node, layer and size.
+
+        For `az.plot_ppc`, `az.loo` and `az.compare`, use `to_arviz()`.
+        """
         from cigam_bayes.results.storage.inference_data import inference_data
 
         return inference_data(self._posterior)
+
+    def to_arviz(
+        self,
+        *,
+        predictive: bool = True,
+        log_likelihood: bool = True,
+        weights: bool | None = None,
+        budget: float = 5e7,
+        seed: Seed = None,
+    ) -> Any:
+        """`idata` with the groups that `az.plot_ppc`, `az.loo` and `az.compare` need.
+
+        `predictive` adds the observed degrees and those of a network simulated at each draw.
+        `log_likelihood` adds a term for every candidate edge, present or absent. All groups are
+        thinned alike to keep within `budget` values; if under 400 draws would be left for LOO, it
+        is refused, and `cb.compare` is the way. The terms cover presence alone. For a weighted
+        fit, `weights=True` adds the density of each log weight: compare that only with its like.
+        """
+        from cigam_bayes.results.storage.arviz_groups import to_arviz
+
+        return to_arviz(self._posterior, predictive, log_likelihood, weights, budget, seed)
 
     def ranking(self, *, prob: float = DEFAULT_PROB, top: int | None = None) -> pd.DataFrame:
         """Each node's degree, rank and position, with central intervals; core first.

@@ -79,13 +79,15 @@ class PosteriorCore(Summarised):
 
     `draws` holds the network's own `threshold` and `size` under the draw's ranks. With edges of
     one size it adds the theorem's `theory_threshold` and `theory_size` at the draw's parameters
-    (NaN without a root), and whether they are `guaranteed`.
+    (NaN without a root), and whether they are `guaranteed`. Those are missing unless
+    `theorem_applies`: it is about the paper's model alone.
     """
 
     draws: pd.DataFrame
     membership: pd.Series  # by label, core first
     coverage: float
     n_isolated: int
+    theorem_applies: bool = True
 
     def summary(self, *, prob: float = DEFAULT_PROB) -> pd.DataFrame:
         """Mean, sd, median and central interval of each quantity, over the `draws` that have it."""
@@ -138,6 +140,8 @@ class PosteriorCore(Summarised):
             **self._member_rows(),
             "Theorem": "covers only edges of one size below n",
         }
+        if not self.theorem_applies:
+            rows["Theorem"] = "does not apply: it is about the paper's model, and this fit has γ"
         if "guaranteed" in self.draws:
             roots = self.draws["theory_threshold"].count()
             rows["Theorem"] = (
@@ -204,7 +208,8 @@ def posterior_core(fit: Posterior, *, coverage: float = 1.0, draws: int = 1000) 
     table = pd.DataFrame(cores * (count // len(distinct)), columns=["threshold", "size"])
 
     size, *other_sizes = fit.design.sizes.tolist()
-    if not other_sizes and size < graph.n_nodes:
+    applies = joint.law(0).theorem_applies
+    if applies and not other_sizes and size < graph.n_nodes:
         values = joint.log_c[chosen, -1], joint.lam[chosen], joint.zeta[chosen, 0]
         equation = ThresholdEquation(graph.n_nodes, size, *values)
         root = equation.solve()
@@ -213,7 +218,7 @@ def posterior_core(fit: Posterior, *, coverage: float = 1.0, draws: int = 1000) 
 
     chances = pd.Series(times_inside / len(distinct), index=graph.index, name="p_core")
     n_isolated = int((graph.degrees == 0).sum())
-    return PosteriorCore(table, chances.iloc[fit.core_first], coverage, n_isolated)
+    return PosteriorCore(table, chances.iloc[fit.core_first], coverage, n_isolated, applies)
 
 
 def _checked_coverage(coverage: float) -> float:

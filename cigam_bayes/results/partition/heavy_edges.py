@@ -3,13 +3,14 @@
 import numpy as np
 
 from cigam_bayes.aliases import BoolArray, FloatArray
+from cigam_bayes.model.gamma.weight_law import weights_vary
 from cigam_bayes.network.hypergraph import Hypergraph
 
 
 def varying_weights(graph: Hypergraph) -> FloatArray | None:
     """The edges' weights, unless all that are known are equal."""
     known = graph.weights[np.isfinite(graph.weights)]
-    return graph.weights if len(known) and known.min() < known.max() else None
+    return graph.weights if weights_vary(graph) and len(known) and np.ptp(known) else None
 
 
 def strengths(graph: Hypergraph) -> FloatArray | None:

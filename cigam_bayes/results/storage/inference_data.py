@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Sequence
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,10 @@ from cigam_bayes.display import distinct_texts, label_text
 from cigam_bayes.results.description import provenance
 from cigam_bayes.results.parameters import AXES, axis_labels, derived_variables, sampled_variables
 from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.storage.arviz_import import import_arviz
+
+if TYPE_CHECKING:
+    from arviz import InferenceData
 
 _Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]  # each with its axes
 
@@ -19,19 +23,26 @@ _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
 def inference_data(fit: Posterior) -> Any:
-    """An `InferenceData` under ArviZ 0.x, a `DataTree` under 1.x."""
-    groups: dict[str, Any] = data_sets(fit)
-    posterior = groups["posterior"]
-    if "rank_draw" in posterior.dims:
-        # ArviZ wants one draw axis, so every variable is also offered at the ranks' draws.
-        ranks = posterior.reset_coords("r")["r"].rename(rank_draw="draw")
-        others = posterior.drop_dims("rank_draw").sel(draw=ranks["draw"])
-        groups["thinned_posterior"] = others.assign(r=ranks)
-    if version("arviz").startswith("0."):
-        import arviz as az
+    """Every draw, as the installed ArviZ takes them."""
+    groups = data_sets(fit)
+    if "rank_draw" in groups["posterior"].dims:
+        groups["thinned_posterior"] = on_rank_draws(groups["posterior"])
+    return as_arviz(groups)
 
-        return az.InferenceData(**groups)
+
+def as_arviz(groups: dict[str, Any]) -> "InferenceData | xr.DataTree":
+    """An `InferenceData` under ArviZ 0.x, a `DataTree` under 1.x."""
+    if version("arviz").startswith("0."):
+        return import_arviz().InferenceData(**groups)
     return xr.DataTree.from_dict(groups)
+
+
+def on_rank_draws(posterior: xr.Dataset) -> xr.Dataset:
+    """Every variable at the draws whose ranks were kept, as ArviZ wants one draw axis."""
+    if "rank_draw" not in posterior.dims:
+        return posterior
+    ranks = posterior.reset_coords("r")["r"].rename(rank_draw="draw")
+    return posterior.drop_dims("rank_draw").sel(draw=ranks["draw"]).assign(r=ranks)
 
 
 def data_sets(fit: Posterior) -> dict[str, xr.Dataset]:

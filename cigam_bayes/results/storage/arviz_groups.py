@@ -1,0 +1,159 @@
+"""The groups that ArviZ needs for predictive plots and for LOO, made on request."""
+
+import math
+from itertools import chain, combinations
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from cigam_bayes.aliases import BoolArray, FloatArray, IntArray, Seed
+from cigam_bayes.errors import InputError, check_number, warn
+from cigam_bayes.model.counting import log1m_exp
+from cigam_bayes.model.gamma.weight_law import log_weights_of
+from cigam_bayes.model.law import JointDraws
+from cigam_bayes.model.replicates import EXCESS
+from cigam_bayes.model.scenario import generator_for
+from cigam_bayes.model.simulation import log_members
+from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.storage.inference_data import (
+    as_arviz,
+    coordinate,
+    data_sets,
+    on_rank_draws,
+)
+
+# Fewer draws would leave LOO's importance weights without a tail to fit.
+_FEWEST_FOR_LOO = 400
+_FEWEST_REPLICATES = 20
+_ALWAYS_SIMULATED = 10**6  # members
+
+
+def to_arviz(
+    fit: Posterior,
+    predictive: bool,
+    log_likelihood: bool,
+    weights: bool | None,
+    budget: float,
+    seed: Seed,
+) -> Any:
+    """See `Fit.to_arviz`."""
+    joint, rng = fit.joint_draws(), generator_for(fit.settings.seed if seed is None else seed)
+    if weights and joint.weights is None:
+        raise InputError("weights=True needs a weighted fit, and this model reads no weights.")
+    step = _thinning(fit, len(joint), predictive, log_likelihood, check_number("budget", budget, 0))
+    chosen = np.arange(len(joint)).reshape(len(fit.draws.lam), -1)[:, ::step]
+
+    groups = data_sets(fit)
+    groups["posterior"] = on_rank_draws(groups["posterior"]).isel(draw=slice(None, None, step))
+    coords = {axis: groups["posterior"][axis].to_numpy() for axis in ("chain", "draw")}
+    if "sample_stats" in groups:
+        groups["sample_stats"] = groups["sample_stats"].sel(draw=coords["draw"])
+    if predictive:
+        nodes = {"node": coordinate(fit.graph.nodes)}
+        degrees = _replicated_degrees(fit, joint, chosen.ravel(), rng).reshape(*chosen.shape, -1)
+        groups["posterior_predictive"] = xr.Dataset(
+            {"degree": (("chain", "draw", "node"), degrees)}, coords | nodes
+        )
+        groups["observed_data"] = xr.Dataset(
+            {"degree": ("node", fit.graph.degrees.to_numpy())}, nodes
+        )
+    if log_likelihood:
+        if weights is None and joint.weights is not None:
+            warn(
+                "The pointwise likelihood covers whether each edge is present, and not its weight. "
+                "So it can be set beside an unweighted fit's, but LOO flatters it somewhat: the "
+                "weight of an edge that is left out still informs the ranks. Pass weights=False to "
+                "accept that, or weights=True to include the weights and compare weighted fits."
+            )
+        groups["log_likelihood"] = _pointwise(fit, joint, chosen, bool(weights)).assign_coords(
+            coords
+        )
+    return as_arviz(groups)
+
+
+def _thinning(fit: Posterior, total: int, predictive: bool, pointwise: bool, budget: float) -> int:
+    """One in how many draws fits the budget."""
+    graph, n_chains = fit.graph, len(fit.draws.lam)
+    candidates = sum(math.comb(graph.n_nodes, size) for size in fit.design.sizes.tolist())
+    cost = candidates * bool(pointwise) + (graph.n_nodes + len(graph.members)) * bool(predictive)
+    fewest = min(_FEWEST_FOR_LOO if pointwise else _FEWEST_REPLICATES, total)
+    each_chain = int(budget) // max(cost, 1) // n_chains
+    if each_chain * n_chains >= fewest:
+        return -(-total // n_chains // each_chain)
+    if not pointwise:
+        raise InputError(
+            f"{fewest} simulated networks would take {fewest * cost:,} values, past the budget of "
+            f"{budget:,.0f}. Raise budget=, or use fit.predictive_check()."
+        )
+    count = f"{candidates:,}" if candidates < 1e15 else f"about 1e{math.log10(candidates):.0f}"
+    raise InputError(
+        f"The pointwise likelihood has a value for each of {count} candidate edges at {fewest} "
+        f"draws or more, past the budget of {budget:,.0f} values (8 bytes each). Use "
+        "cb.compare(g), which scores models on held-out edges at any size; or raise budget=. For "
+        "predictive plots alone, pass log_likelihood=False."
+    )
+
+
+def _replicated_degrees(
+    fit: Posterior, joint: JointDraws, draws: IntArray, rng: np.random.Generator
+) -> IntArray:
+    degrees = np.zeros((len(draws), fit.graph.n_nodes), np.int64)
+    log_most = math.log(max(EXCESS * len(fit.graph.members), _ALWAYS_SIMULATED))
+    for row, law in zip(degrees, joint.laws(draws), strict=True):
+        if (
+            log_members(law.log_edges_at_most(), law.sizes) > log_most
+            and log_members(law.log_edges(1e-3), law.sizes) > log_most
+        ):
+            raise InputError(
+                "This fit expects far more edges than the network has, too many to simulate. See "
+                "fit.predictive_check() for the misfit, and pass predictive=False for the rest."
+            )
+        for edges in law.draw_edges(rng):
+            row += np.bincount(edges.ravel(), minlength=len(row))
+    return degrees
+
+
+def _pointwise(fit: Posterior, joint: JointDraws, chosen: IntArray, weights: bool) -> xr.Dataset:
+    """The log probability of what was seen of each candidate: by size, then as `combinations`."""
+    graph, blocks = fit.graph, [_candidates(fit, size) for size in fit.design.sizes.tolist()]
+    present: BoolArray = np.concatenate([edge >= 0 for _, edge in blocks])
+    log_weights = log_weights_of(graph) if weights else None
+    values: FloatArray = np.empty((chosen.size, len(present)))
+    for row, law in zip(values, joint.laws(chosen.ravel()), strict=True):
+        parts = []
+        for rows, edge in blocks:
+            log_p, seen = law.log_p(rows), edge >= 0
+            parts.append(np.where(seen, log_p, log1m_exp(log_p)))
+            if log_weights is not None and law.weights is not None and seen.any():
+                scores, own = law.score(rows[seen]), log_weights[edge[seen]]
+                parts[-1][seen] += law.weights.log_density(rows.shape[1], scores, own)
+        row[:] = np.concatenate(parts)
+
+    names = np.array(list(map(str, coordinate(graph.nodes))), dtype=object)
+    members = np.array([", ".join(one) for rows, _ in blocks for one in names[rows]], dtype=object)
+    name, covers = "edge", "whether each candidate edge is present; no weights"
+    if weights:
+        name, covers = "edge_and_weight", "whether each candidate is present, and its log weight"
+    return xr.Dataset(
+        {name: (("chain", "draw", "candidate"), values.reshape(*chosen.shape, -1))},
+        {
+            "candidate": np.arange(len(present)),
+            "members": ("candidate", members),
+            "present": ("candidate", present),
+        },
+        {"covers": covers},
+    )
+
+
+def _candidates(fit: Posterior, size: int) -> tuple[IntArray, IntArray]:
+    """Every candidate of one size, and its number among the network's edges, or −1."""
+    graph = fit.graph
+    subsets = chain.from_iterable(combinations(range(graph.n_nodes), size))
+    rows, own = np.fromiter(subsets, np.int32).reshape(-1, size), graph.edge_sizes == size
+    observed = graph.members[graph.offsets[:-1][own, None] + np.arange(size)]
+    # The candidates are sorted already, so a row's place among the distinct rows is its own.
+    places = np.unique(np.vstack([observed, rows]), axis=0, return_inverse=True)[1].ravel()
+    edge = np.full(len(rows), -1)
+    edge[places[: len(observed)]] = np.flatnonzero(own)
+    return rows, edge
