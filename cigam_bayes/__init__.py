@@ -1,7 +1,7 @@
 """Bayesian core-periphery ranking for networks and hypergraphs.
 
 >>> import cigam_bayes as cb
->>> fit = cb.CIGAM().sample(cb.examples.les_miserables())  # doctest: +SKIP
+>>> fit = cb.rank(cb.examples.les_miserables())  # doctest: +SKIP
 >>> fit.ranking()  # doctest: +SKIP
 """
 

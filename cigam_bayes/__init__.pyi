@@ -2,6 +2,7 @@ from . import baselines as baselines
 from . import examples as examples
 from .cigam import CIGAM as CIGAM
 from .cigam import load as load
+from .cigam import rank as rank
 from .errors import DiagnosticWarning as DiagnosticWarning
 from .errors import EngineError as EngineError
 from .errors import EngineWarning as EngineWarning

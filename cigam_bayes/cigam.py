@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from cigam_bayes.display import summary_html
-from cigam_bayes.errors import InputError, InputWarning
+from cigam_bayes.errors import InputError, InputWarning, check_choice, warn
 from cigam_bayes.inference.draws import DEFAULT_RANK_MEMORY, Settings, settle_seed
 from cigam_bayes.io.rank_files import align_ranks
 from cigam_bayes.model import expectations, simulation
-from cigam_bayes.model.likelihood import edge_term, rank_term
-from cigam_bayes.model.scenario import checked_lam
+from cigam_bayes.model.gamma.weight_law import log_weights_of, weight_fault, weights_vary
+from cigam_bayes.model.law import law_for, weight_terms
+from cigam_bayes.model.likelihood import rank_term
+from cigam_bayes.model.scenario import checked_lam, further_values
 from cigam_bayes.model.specification import PAPER_ZETA, Specification, checked_log_c, design_for
-from cigam_bayes.model.sufficient import build_tables
 from cigam_bayes.network.arguments import NetworkLike, RanksLike
 from cigam_bayes.network.features import prepare_features
 from cigam_bayes.network.hypergraph import as_hypergraph
 
 if TYPE_CHECKING:
-    import numpy as np
     import pandas as pd
 
     from cigam_bayes.network.arguments import PathLike
@@ -44,10 +47,24 @@ class CIGAM(Specification):
     sizes: the sizes of candidate edges. By default those that occur when ζ is learned, and
         otherwise all from the smallest edge to the largest.
     priors: see `Priors`.
+    gamma: "learn", or a number, for the model in which every member counts, which `rank` fits:
+        p = 1 − exp(−c ** (highest r + gamma · sum of the other r − zeta)). It has one layer, its
+        zeta may be any number, and a fit always learns it. None is the paper's model.
+    weighted: with gamma, also model each edge's log weight, as normal about a level for its size
+        plus a slope times that same score.
 
     Wherever `g` is taken, a NetworkX graph, an XGI hypergraph or a list of edges works too.
     Ranks are a mapping or Series by label.
     """
+
+    @wraps(Specification.__init__)  # type: ignore[misc]
+    def __init__(self, *values: Any, **named: Any) -> None:
+        if "layers" in named or "n_layers" in named:
+            raise InputError(
+                "Layers are given by where each ends: CIGAM(breakpoints=[0.5, 1]) has two. "
+                "cb.select_layers(g) chooses their number and their breakpoints."
+            )
+        super().__init__(*values, **named)
 
     def log_likelihood(
         self,
@@ -58,10 +75,15 @@ class CIGAM(Specification):
         *,
         log_c: Any = None,
         zeta: Any = None,
+        gamma: float | None = None,
+        weight_level: float | Mapping[int, float] | None = None,
+        weight_slope: float | None = None,
+        weight_sd: float | None = None,
     ) -> float:
         """The edge term, and with `lam` the rank term too.
 
-        Give `log_c` in place of `c` past 1e308. `zeta` supplies the values that a fit would learn.
+        Give `log_c` in place of `c` past 1e308. The later arguments supply values that a fit
+        would learn. A weighted model adds the log density of the log weights.
 
         >>> round(CIGAM().log_likelihood([("a", "b")], {"a": 1, "b": 0}, c=[2]), 4)
         -0.6931
@@ -70,10 +92,11 @@ class CIGAM(Specification):
         r, log_c = align_ranks(graph, ranks), checked_log_c(self.n_layers, c, log_c)
         model = self if zeta is None else replace(self, zeta=zeta)
         if model.zeta == "auto":
-            if len(graph.size_counts) > 1:
+            if len(graph.size_counts) > 1 or self.gamma is not None:
+                cause = "these mixed edge sizes" if self.gamma is None else "this model"
                 warnings.warn(
-                    "A fit would learn zeta for these mixed edge sizes. With no values given, this "
-                    "is the likelihood at the paper's zeta = 2. Pass zeta= to choose.",
+                    f"A fit would learn zeta for {cause}. With no values given, this is the "
+                    "likelihood at the paper's zeta = 2. Pass zeta= to choose.",
                     InputWarning,
                     stacklevel=2,
                 )
@@ -84,7 +107,11 @@ class CIGAM(Specification):
                 "This model learns zeta, so its likelihood needs values for it. "
                 "Pass zeta= as a number or as a mapping from size to number."
             )
-        value = edge_term(build_tables(graph, r, design), log_c, design.zeta)
+        further = further_values(design, gamma, weight_level, weight_slope, weight_sd)
+        law = law_for(design, r, log_c, design.zeta, *further)
+        value = law.edge_term(graph)
+        if design.weighted:
+            value += float(weight_terms(law, graph, log_weights_of(graph)).sum())
         return value if lam is None else value + rank_term(r, checked_lam(lam))
 
     def sample(
@@ -109,7 +136,8 @@ class CIGAM(Specification):
         """Draw from the posterior. Ranks are latent unless `ranks` or `features` is given.
 
         seed: the same seed gives the same draws. With none, one is chosen and kept in `fit.seed`.
-        sampler: "nuts", "order", or "auto", which decides by the layers and the data's size.
+        sampler: "nuts"; the compiled one, which is "order" for the paper's model and "hmc" with
+            gamma; or "auto", which decides by the model and the data's size.
         engine: where NUTS runs: "cmdstan", "embedded", or "auto" for CmdStan if it is usable.
         features: a DataFrame by label, from which r = σ(wᵀx + b). `impute` fills its gaps.
         executor: a `concurrent.futures.Executor` or a Dask client, to run the chains on.
@@ -120,6 +148,7 @@ class CIGAM(Specification):
         from cigam_bayes.inference.dispatch import sample_posterior
         from cigam_bayes.results.fit import make_fit
         from cigam_bayes.results.posterior import Posterior
+        from cigam_bayes.results.weight_remarks import remark_on_weights
 
         settings = Settings(
             settle_seed(seed), chains, warmup, draws, target_accept, max_treedepth, rank_memory
@@ -130,6 +159,7 @@ class CIGAM(Specification):
         design = design_for(self, graph)
         r = None if ranks is None else align_ranks(graph, ranks)
         table = None if features is None else prepare_features(graph, features, impute)
+        remark_on_weights(graph, design.weighted)
         made = sample_posterior(
             graph,
             design,
@@ -170,14 +200,30 @@ class CIGAM(Specification):
         ranks: RanksLike | Iterable[float] | None = None,
         log_c: Any = None,
         zeta: Any = None,
+        gamma: float | None = None,
+        weight_level: float | Mapping[int, float] | None = None,
+        weight_slope: float | None = None,
+        weight_sd: float | None = None,
     ) -> tuple[Hypergraph, pd.Series]:
         """A hypergraph drawn exactly from the model, isolated nodes included, and its ranks.
 
         Nodes 0 to n − 1 get ranks drawn at the rate `lam`, unless `ranks` fixes them. The sizes
-        are the model's, and pairs by default.
+        are the model's, and pairs by default. A weighted model needs `weight_slope` and
+        `weight_sd`, and its level is 0 by default.
         """
         return simulation.simulate(
-            self, n, c=c, log_c=log_c, lam=lam, ranks=ranks, zeta=zeta, seed=seed
+            self,
+            n,
+            c=c,
+            log_c=log_c,
+            lam=lam,
+            ranks=ranks,
+            zeta=zeta,
+            seed=seed,
+            gamma=gamma,
+            weight_level=weight_level,
+            weight_slope=weight_slope,
+            weight_sd=weight_sd,
         )
 
     def expected_edges(
@@ -208,8 +254,42 @@ class CIGAM(Specification):
             "Edge sizes": "from the data" if self.sizes is None else list(self.sizes),
             "Priors": f"λ ~ {self.priors.lam}, c ~ {self.priors.c}",
         }
+        if self.gamma is not None:
+            del rows["Breakpoints"]
+            rows["ζ"] = "learned" if isinstance(self.zeta, str) else self.zeta
+            rows["γ"] = "learned" if self.gamma == "learn" else self.gamma
+            rows["Weights"] = "modelled" if self.weighted else "ignored"
+            return summary_html("CIGAM in which every member counts", rows.items())
         layers = "one layer" if self.n_layers == 1 else f"{self.n_layers} layers"
         return summary_html(f"CIGAM with {layers}", rows.items())
+
+
+def rank(
+    g: NetworkLike, seed: int | None = None, *, weighted: bool | str = "auto", **options: Any
+) -> Fit:
+    """The recommended analysis: `CIGAM(gamma="learn")`, sampled. Print the fit to read it.
+
+    >>> fit = rank("trade.csv", seed=1)  # doctest: +SKIP
+    >>> fit.split().core  # doctest: +SKIP
+
+    weighted: "auto" uses the weights whenever they vary, unless some are negative, missing or
+        infinite. Where none were given, an edge's weight is the number of its repeats.
+    options: those of `CIGAM.sample`.
+    """
+    from cigam_bayes.inference.parallel import tell
+    from cigam_bayes.results.weight_remarks import weights_line
+
+    graph = as_hypergraph(g)
+    if not isinstance(weighted, bool | np.bool_):
+        check_choice("weighted, unless True or False,", weighted, ["auto"])
+        if fault := weight_fault(graph):
+            warn(f"The model ignores weights in this fit. {fault}")
+        weighted = not fault and weights_vary(graph)
+    if weighted and options.get("progress", True) and weights_vary(graph):
+        tell(weights_line(graph))
+    with warnings.catch_warnings():  # it was the user's choice, or has just been said
+        warnings.filterwarnings("ignore", "The model ignores weights, ", InputWarning)
+        return CIGAM(gamma="learn", weighted=bool(weighted)).sample(graph, seed=seed, **options)
 
 
 def load(path: PathLike) -> Fit:

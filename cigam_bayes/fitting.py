@@ -3,19 +3,17 @@
 import warnings
 
 import pandas as pd
-from scipy.special import expit
 
 from cigam_bayes.errors import DiagnosticWarning, InputError, check_choice
-from cigam_bayes.inference.optimisation.feature_ranks import optimise_features
-from cigam_bayes.inference.optimisation.known_ranks import optimise_known_ranks
 from cigam_bayes.inference.optimisation.rate import optimise_rate
+from cigam_bayes.inference.optimisation.solution import solve
 from cigam_bayes.io.rank_files import align_ranks
 from cigam_bayes.model.specification import Specification, design_for
-from cigam_bayes.model.sufficient import build_tables
 from cigam_bayes.network.arguments import NetworkLike, RanksLike
 from cigam_bayes.network.features import prepare_features
 from cigam_bayes.network.hypergraph import as_hypergraph
 from cigam_bayes.results.estimate import Estimate
+from cigam_bayes.results.weight_remarks import remark_on_weights
 
 METHODS = ("mle", "map")
 
@@ -49,16 +47,13 @@ def optimize(
 
     graph = as_hypergraph(g)
     design, use_prior = design_for(model, graph), method == "map"
-    if features is None:
-        r = align_ranks(graph, ranks)
-        optimum = optimise_known_ranks(build_tables(graph, r, design), design, use_prior)
-    else:
-        features = prepare_features(graph, features, impute)
-        optimum = optimise_features(graph, features.values, design, use_prior)
-        assert optimum.weights is not None and optimum.intercept is not None
-        r = expit(features.values @ optimum.weights + optimum.intercept)
-    rate = optimise_rate(r, design.prior if use_prior else None)
-    estimate = Estimate(model, graph, method, design, optimum, rate, r, features)
+    r = None if ranks is None else align_ranks(graph, ranks)
+    table = None if features is None else prepare_features(graph, features, impute)
+    if warn:
+        remark_on_weights(graph, design.weighted)
+    optimum = solve(graph, design, use_prior, r, table)
+    rate = optimise_rate(optimum.r, design.prior if use_prior else None)
+    estimate = Estimate(model, graph, method, design, optimum, rate, table)
     if warn and estimate.notes:
         warnings.warn(" ".join(estimate.notes), DiagnosticWarning, stacklevel=3)
     return estimate

@@ -2,6 +2,7 @@
 // bound as all ranks shrink; lam is drawn afterwards, given mean_rank.
 functions {
   #include functions/priors.stan
+  #include functions/larger.stan
   #include functions/one_layer.stan
 }
 data {

@@ -1,6 +1,7 @@
 // CIGAM with one layer and a free rank for every node.
 functions {
   #include functions/priors.stan
+  #include functions/larger.stan
   #include functions/one_layer.stan
 }
 data {

@@ -2,13 +2,16 @@
 
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import DiagnosticWarning, check_choice
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.engines.fallback import ENGINES
+from cigam_bayes.inference.gamma_problem import gamma_problem
 from cigam_bayes.inference.nuts import sampling as nuts
+from cigam_bayes.inference.nuts.gamma_programs import gamma_program
 from cigam_bayes.inference.parallel import as_executor
 from cigam_bayes.inference.sampler_choice import choose_sampler
 from cigam_bayes.model.specification import Design
@@ -36,18 +39,27 @@ def sample_posterior(
     for caution in cautions:
         warnings.warn(caution, DiagnosticWarning, stacklevel=3)
 
-    if sampler == "order":
+    run_nuts = partial(
+        nuts.sample_nuts, settings=settings, engine=engine, progress=progress, executor=pool
+    )
+    if not design.is_papers:
+        source = gamma_problem(graph, design, r, features)
+        if sampler == "hmc":
+            from cigam_bayes.inference.hmc.run import sample_hmc  # loads Numba
+
+            draws = sample_hmc(source, settings, progress=progress, executor=pool)
+        else:
+            draws = run_nuts(gamma_program(source))
+    elif sampler == "order":
         from cigam_bayes.inference.order.driver import sample_order  # loads Numba
 
         draws = sample_order(graph, design, settings, progress=progress, executor=pool)
+    elif r is not None:
+        draws = run_nuts(nuts.known_problem(graph, design, r))
+    elif features is not None:
+        draws = run_nuts(nuts.feature_problem(graph, design, features))
     else:
-        if r is not None:
-            problem = nuts.known_problem(graph, design, r)
-        elif features is not None:
-            problem = nuts.feature_problem(graph, design, features)
-        else:
-            problem = nuts.latent_problem(graph, design)
-        draws = nuts.sample_nuts(problem, settings, engine=engine, progress=progress, executor=pool)
+        draws = run_nuts(nuts.latent_problem(graph, design))
     return replace(draws, messages=(*cautions, *draws.messages))
 
 

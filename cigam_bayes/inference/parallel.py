@@ -139,6 +139,11 @@ def progress_bar(label: str | None, total: int) -> tqdm:
     )
 
 
+def tell(line: str) -> None:
+    """Print a line where the progress bars go."""
+    tqdm.write(line, sys.stdout if "ipykernel" in sys.modules else sys.stderr)
+
+
 def _as_completed(
     futures: Sequence[Future[Result]], while_waiting: Callable[[], None] = lambda: None
 ) -> Generator[tuple[int, Future[Result]], None, None]:

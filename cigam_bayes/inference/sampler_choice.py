@@ -2,21 +2,30 @@
 
 import math
 
-from cigam_bayes.errors import InputError, check_choice
+from cigam_bayes.errors import InputError, check_choice, option
 from cigam_bayes.inference.nuts.stan_data import LARGEST_LOG
 from cigam_bayes.model.counting import log_binomial
 from cigam_bayes.model.specification import Design
 from cigam_bayes.network.hypergraph import Hypergraph
 
-SAMPLERS = ("auto", "nuts", "order")
+SAMPLERS = ("auto", "nuts", "order", "hmc")
 
 # The work, as counted below, that NUTS does in about a minute at the defaults on two cores.
 _MOST_NUTS_WORK = 200_000
+# With γ, the work that it does in less time than the other sampler takes to compile.
+_MOST_GAMMA_NUTS_WORK = 15_000
 
 
 def choose_sampler(sampler: str, graph: Hypergraph, design: Design, ranks: str) -> str:
-    """ "nuts" or "order", for ranks that are "known", "latent" or from "features"."""
+    """One of the samplers, for ranks that are "known", "latent" or from "features"."""
     check_choice("sampler", sampler, SAMPLERS)
+    if not design.is_papers:
+        return _for_gamma(sampler, graph, design)
+    if sampler == "hmc":
+        raise InputError(
+            "The hmc sampler is for the model with gamma. The paper's model has its own compiled "
+            f"sampler: use {option('sampler', 'order')}, or leave the choice out."
+        )
     if ranks != "latent":
         if sampler == "order":
             raise InputError(
@@ -41,6 +50,23 @@ def choose_sampler(sampler: str, graph: Hypergraph, design: Design, ranks: str) 
     if sampler != "auto":
         return sampler
     return "nuts" if _suits_nuts(graph, design) else "order"
+
+
+def compiled_sampler(design: Design) -> str:
+    """The model's sampler of latent ranks that needs no Stan."""
+    return "order" if design.is_papers else "hmc"
+
+
+def _for_gamma(sampler: str, graph: Hypergraph, design: Design) -> str:
+    if sampler == "order":
+        raise InputError(
+            "The order sampler is for the paper's model. With gamma the compiled sampler is "
+            f"{option('sampler', 'hmc')}; or leave the choice out."
+        )
+    if sampler != "auto":
+        return sampler
+    work = (len(graph.members) + 4 * design.n_nodes * design.sizes[-1]) * design.n_nodes**0.5
+    return "nuts" if work <= _MOST_GAMMA_NUTS_WORK and not design.weighted else "hmc"
 
 
 def _suits_nuts(graph: Hypergraph, design: Design) -> bool:

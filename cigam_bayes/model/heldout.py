@@ -5,17 +5,20 @@ log C(n, k): the nats by which the model beats a uniform guess among edges of th
 held-out score is the mean gain.
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
-from scipy.special import logsumexp
 
-from cigam_bayes.aliases import FloatArray, IntArray
+from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import InputError, check_count
 from cigam_bayes.model.counting import log_binomial
-from cigam_bayes.model.specification import Design
-from cigam_bayes.model.sufficient import layer_of, log_trials_by_size
+from cigam_bayes.model.gamma.weight_law import WeightLaw, log_weights_of
+from cigam_bayes.model.law import Law, weight_terms
 from cigam_bayes.network.hypergraph import Hypergraph
+
+_TOLERANCE = 1e-4  # of Σ p
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,44 +51,31 @@ def split_folds(graph: Hypergraph, n_folds: int, rng: np.random.Generator) -> li
     ]
 
 
-def heldout_gains(
-    hidden: Hypergraph, design: Design, r: FloatArray, log_c: FloatArray, zeta: FloatArray
-) -> FloatArray:
-    """The gain of each hidden edge under CIGAM, with p averaged over the draws.
-
-    r is (draw, node), log_c (draw, layer) and zeta (draw, size); a point estimate may leave
-    out the first axis.
-    """
-    r, log_c, zeta = np.atleast_2d(r), np.atleast_2d(log_c), np.atleast_2d(zeta)
-    size_index = np.searchsorted(design.sizes, hidden.edge_sizes)
-    starts = hidden.offsets[:-1]
-    log_p = np.full(hidden.n_edges, -np.inf)
-    log_total = np.full(len(design.sizes), -np.inf)
-    known_layers, log_trials = None, []
-    for ranks, slopes, depths in zip(r, log_c, zeta, strict=True):
-        ranks = ranks.astype(float)
-        falling = np.sort(ranks)[::-1]
-        layers = layer_of(falling, design.breakpoints)
-        if known_layers is None or not np.array_equal(layers, known_layers):
-            known_layers, log_trials = layers, _log_trials(layers, design)
-        totals = [
-            logsumexp(trials + slopes[:, None] * (falling - depth))
-            for trials, depth in zip(log_trials, depths, strict=True)
-        ]
+def heldout_gains(hidden: Hypergraph, laws: Iterable[Law]) -> FloatArray:
+    """The gain of each hidden edge, with p averaged over the laws."""
+    blocks, by_size = list(hidden._blocks()), np.argsort(hidden.edge_sizes, kind="stable")
+    log_p, log_total = np.full((2, hidden.n_edges), -np.inf)
+    for law in laws:
+        log_p = np.logaddexp(log_p, np.concatenate([law.log_p(rows) for _, rows in blocks]))
+        totals = law.log_edges(_TOLERANCE)[np.searchsorted(law.sizes, hidden.edge_sizes)]
         log_total = np.logaddexp(log_total, totals)
+    return gains_over_uniform(hidden, log_p[np.argsort(by_size)] - log_total)
 
-        members = ranks[hidden.members]
-        layer = layer_of(np.minimum.reduceat(members, starts), design.breakpoints)
-        top = np.maximum.reduceat(members, starts)
-        log_p = np.logaddexp(log_p, slopes[layer] * (top - depths[size_index]))
-    return gains_over_uniform(hidden, log_p - log_total[size_index])
+
+def heldout_weight_gains(fold: Fold, laws: Sequence[Law]) -> FloatArray:
+    """The nats by which each hidden weight is foretold better than by its edge's size alone.
+
+    That is a normal law of log weights with the training edges' mean for each size, and their sd.
+    """
+    seen, hidden = log_weights_of(fold.training), log_weights_of(fold.hidden)
+    sizes = fold.training.edge_sizes
+    means = np.bincount(sizes, seen) / np.maximum(np.bincount(sizes), 1)
+    sd = (seen - means[sizes]).std() or seen.std()
+    plain = WeightLaw(np.arange(len(means)), means, 0.0, sd)
+    total = reduce(np.logaddexp, (weight_terms(law, fold.hidden, hidden) for law in laws))
+    return total - np.log(len(laws)) - plain.log_density(fold.hidden.edge_sizes, 0 * hidden, hidden)
 
 
 def gains_over_uniform(hidden: Hypergraph, log_shares: FloatArray) -> FloatArray:
     """The gain of each edge, from the log of its share of the probability in its size."""
     return log_shares + log_binomial(hidden.n_nodes, hidden.edge_sizes)
-
-
-def _log_trials(layers: IntArray, design: Design) -> list[FloatArray]:
-    # One level a node: the order within a tie changes no sum.
-    return list(log_trials_by_size(np.ones_like(layers), layers, design.n_layers, design.sizes))

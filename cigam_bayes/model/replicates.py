@@ -44,8 +44,10 @@ def observed_outline(graph: Hypergraph, sizes: IntArray) -> Outline:
     return _outline(graph.degrees.to_numpy(), edges.to_numpy())
 
 
-def replicate_outline(law: Law, graph: Hypergraph, rng: np.random.Generator) -> Outline:
-    """One simulation of `graph`. Its edges are counted batch by batch, and never held."""
+def replicate_outline(
+    law: Law, graph: Hypergraph, rng: np.random.Generator, kept: list[IntArray] | None = None
+) -> Outline:
+    """One simulation of `graph`. Its batches of edges are counted, and held only in `kept`."""
     log_most = math.log(max(EXCESS * len(graph.members), _ALWAYS_SIMULATED))
     if log_members(law.log_edges_at_most(), law.sizes) > log_most:
         log_edges = law.log_edges(1e-3)
@@ -58,6 +60,8 @@ def replicate_outline(law: Law, graph: Hypergraph, rng: np.random.Generator) -> 
     for rows in law.draw_edges(rng):
         degrees += np.bincount(rows.ravel(), minlength=graph.n_nodes)
         edges[rows.shape[1]] += len(rows)
+        if kept is not None:
+            kept.append(rows)
     return _outline(degrees, edges[law.sizes])
 
 

@@ -3,9 +3,11 @@
 import numpy as np
 
 from cigam_bayes.errors import name_some
+from cigam_bayes.model.priors import MOST_GAMMA
 from cigam_bayes.model.specification import Design
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.weight_remarks import weights_text
 
 
 def zeta_text(design: Design) -> str:
@@ -19,10 +21,36 @@ def zeta_text(design: Design) -> str:
 
 
 def model_text(design: Design) -> str:
-    """The layers and ζ."""
+    """The layers or γ, and ζ."""
+    if not design.is_papers:
+        gamma = "γ learned" if design.learns_gamma else f"γ fixed at {design.gamma:g}"
+        return f"every member counts, {gamma}; {zeta_text(design)}" + "; weighted" * design.weighted
     points = ", ".join(f"{point:g}" for point in design.breakpoints)
     layers = f"{design.n_layers} layers with breakpoints {points}"
     return f"{'one layer' if design.n_layers == 1 else layers}; {zeta_text(design)}"
+
+
+def gamma_text(fit: Posterior) -> str:
+    """What the fit's γ means; empty in the paper's model."""
+    if fit.design.is_papers:
+        return ""
+    lower, middle, upper = np.quantile(fit.joint_draws().gamma, [0.05, 0.5, 0.95])
+    if lower < 0.6 and upper > 1.6:
+        meaning = "the data say little of whether an edge needs one high member or all"
+    elif middle < 0.25:
+        meaning = (
+            "one high member makes an edge likely, and the others hardly count. The paper's model, "
+            "cb.CIGAM(), may pick out such a core better"
+        )
+    elif middle < 0.8:
+        meaning = "an edge's top member counts most, so the core reaches out to the periphery"
+    elif middle < 1.25:
+        meaning = "all members count about alike, as when degrees alone decide the edges"
+    else:
+        meaning = "an edge is likeliest when all its members are high, so the core is cohesive"
+        meaning += ", and as much so as the model allows" * bool(middle > 0.9 * MOST_GAMMA)
+    caution = "\nThat describes this fit. It is no test of structure beyond the degrees."
+    return f"At γ = {middle:.2f}, {meaning}." + caution * fit.design.learns_gamma
 
 
 def sampler_text(fit: Posterior) -> str:
@@ -89,6 +117,11 @@ def model_rows(fit: Posterior) -> dict[str, str]:
     if fit.features is not None:
         rows["Ranks"] = f"from the features {name_some(fit.features.names)}"
         rows["Priors"] += f", weights ~ {priors.weights}"
-    if thinning := thinning_text(fit):
-        rows["Memory"] = thinning
-    return rows
+    if fit.design.learns_gamma:
+        rows["Priors"] += f", γ uniform from 0 to {MOST_GAMMA:g}"
+    further = {
+        "Meaning": gamma_text(fit),
+        "Weights": weights_text(fit),
+        "Memory": thinning_text(fit),
+    }
+    return rows | {name: text for name, text in further.items() if text}

@@ -12,9 +12,10 @@ from scipy.special import expit
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.display import Summarised
 from cigam_bayes.errors import InputError, name_some
-from cigam_bayes.inference.optimisation import boundaries
-from cigam_bayes.inference.optimisation.known_ranks import Optimum
+from cigam_bayes.inference.optimisation.boundaries import rate_boundaries
 from cigam_bayes.inference.optimisation.rate import Rate
+from cigam_bayes.inference.optimisation.solution import Solution
+from cigam_bayes.model.law import Law, law_for
 from cigam_bayes.model.specification import Design, Specification
 from cigam_bayes.network.features import Features, as_feature_table
 from cigam_bayes.network.hypergraph import Hypergraph
@@ -35,9 +36,8 @@ class Estimate(Summarised):
     graph: Hypergraph
     method: str
     _design: Design
-    _optimum: Optimum
+    _optimum: Solution
     _rate: Rate
-    _r: FloatArray
     _features: Features | None = None
 
     @property
@@ -57,6 +57,11 @@ class Estimate(Summarised):
         return self._rate.lam
 
     @property
+    def gamma(self) -> float | None:
+        """γ, fixed or learned; None in the paper's model."""
+        return self._optimum.gamma
+
+    @property
     def zeta(self) -> pd.Series:
         """ζ by edge size, fixed or learned."""
         sizes = pd.Index(self._design.sizes, name="size")
@@ -65,7 +70,7 @@ class Estimate(Summarised):
     @property
     def ranks(self) -> pd.Series:
         """Each node's rank by label: as given, or as fitted from its features."""
-        return pd.Series(self._r, index=self.graph.index, name="rank", copy=True)
+        return pd.Series(self._optimum.r, index=self.graph.index, name="rank", copy=True)
 
     @property
     def weights(self) -> pd.Series | None:
@@ -73,12 +78,12 @@ class Estimate(Summarised):
         if self._features is None:
             return None
         names = pd.Index(list(self._features.names), name="feature", tupleize_cols=False)
-        return pd.Series(self._optimum.weights, index=names, name="weight", copy=True)
+        return pd.Series(self._optimum.coefficients[:-1], index=names, name="weight", copy=True)
 
     @property
     def intercept(self) -> float | None:
         """The logit of the rank of a node with average features; None with known ranks."""
-        return self._optimum.intercept
+        return None if self._features is None else float(self._optimum.coefficients[-1])
 
     @property
     def log_likelihood(self) -> float:
@@ -87,8 +92,8 @@ class Estimate(Summarised):
 
     @property
     def n_parameters(self) -> int:
-        """The free parameters of the edge term: c, any learned ζ, any weights and intercept."""
-        return len(self._optimum.covariance)
+        """The free parameters of the edge term: c, any learned ζ and γ, weights and intercept."""
+        return self._optimum.n_parameters
 
     @property
     def aic(self) -> float:
@@ -129,17 +134,18 @@ class Estimate(Summarised):
         if (weights := self.weights) is not None:
             names += [*(f"weights[{name}]" for name in weights.index), "intercept"]
             values += [*weights, self.intercept]
-        errors = boundaries.standard_errors(self._optimum, design)
+        errors = self._optimum.errors
         layers = [f"{name}[{layer + 1}]" for name in ("c", "log_c") for layer in range(n)]
         with np.errstate(over="ignore"):
             c_errors = self.c * errors[:n]
-        return pd.DataFrame(
-            {
-                "estimate": [*self.c, *self.log_c, self.lam, *values],
-                "std_error": [*c_errors, *errors[:n], self._rate.error, *errors[n:]],
-            },
-            index=pd.Index([*layers, "lam", *names], name="parameter"),
+        rows = zip(
+            [*layers, "lam", *names],
+            [*self.c, *self.log_c, self.lam, *values],
+            [*c_errors, *errors[:n], self._rate.error, *errors[n:]],
+            strict=True,
         )
+        columns = ["parameter", "estimate", "std_error"]
+        return pd.DataFrame([*rows, *self._optimum.further], columns=columns).set_index("parameter")
 
     def predict(self, features: Any, *, impute: bool = False) -> pd.Series:
         """The ranks of any nodes, seen or not, from a DataFrame with the fitted columns."""
@@ -150,18 +156,18 @@ class Estimate(Summarised):
             )
         table = as_feature_table(features)
         values = self._features.standardize(table, impute=impute)
-        assert self._optimum.weights is not None and self.intercept is not None
-        ranks = expit(values @ self._optimum.weights + self.intercept)
+        ranks = expit(values @ self._optimum.coefficients[:-1] + self._optimum.coefficients[-1])
         return pd.Series(ranks, index=table.index, name="rank")
+
+    def _law(self) -> Law:
+        best = self._optimum
+        return law_for(
+            self._design, best.r, best.log_c, best.zeta, best.gamma or 0, best.weight_law
+        )
 
     @cached_property
     def _boundaries(self) -> tuple[str, ...]:
-        names = () if self._features is None else self._features.names
-        use_prior = self.method == "map"
-        return (
-            *boundaries.edge_boundaries(self._optimum, self._design, use_prior, self._r, names),
-            *boundaries.rate_boundaries(self.lam, self._r),
-        )
+        return (*self._optimum.boundaries, *rate_boundaries(self.lam, self._optimum.r))
 
     @property
     def _title(self) -> str:

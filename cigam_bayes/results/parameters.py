@@ -15,6 +15,7 @@ AXES = {
     "c0": "layer",
     "log_c": "layer",
     "zeta": "size",
+    "weight_level": "size",
     "weights": "feature",
     "r": "node",
 }
@@ -22,7 +23,8 @@ AXES = {
 
 def sampled_variables(fit: Posterior) -> dict[str, FloatArray]:
     """The draws of every parameter that was sampled, the ranks apart."""
-    names = ("log_c", "lam", "zeta", "weights", "intercept")
+    names = ["log_c", "lam", "gamma", "zeta", "weights", "intercept"]
+    names += ["weight_slope", "weight_sd", "weight_level"]
     return {name: values for name in names if (values := getattr(fit.draws, name)) is not None}
 
 
@@ -51,7 +53,7 @@ def side_by_side(fit: Posterior, variables: dict[str, FloatArray]) -> tuple[list
 
 
 def parameter_summary(fit: Posterior, tail: float) -> pd.DataFrame:
-    """One row for c, log c, λ, each learned ζ and each feature weight."""
+    """One row for c, and one for each parameter that was sampled, the ranks apart."""
     logs = summary_table(*side_by_side(fit, sampled_variables(fit)), tail)
     c = summary_table(*side_by_side(fit, {"c": derived_variables(fit.draws.log_c)["c"]}), tail)
     # Where c overflows, its quantiles and its convergence follow from log c.
@@ -60,6 +62,15 @@ def parameter_summary(fit: Posterior, tail: float) -> pd.DataFrame:
         c = c.fillna(np.exp(of_logs[["median", "lower", "upper"]]))
     c = c.fillna(of_logs[["ess_bulk", "ess_tail", "r_hat"]])
     return pd.concat([c, logs]).rename_axis("parameter")
+
+
+def headline_parameters(fit: Posterior) -> list[str]:
+    """The rows of the summary that an overview shows: log c in place of a c that is vast."""
+    is_vast = np.quantile(fit.draws.log_c[..., -1], 0.95) >= np.log(1e6)
+    layers = [f"{'log_c' if is_vast else 'c'}[{layer}]" for layer in axis_labels(fit)["layer"]]
+    return layers + [
+        name for name in ("lam", "gamma", "weight_slope") if name in sampled_variables(fit)
+    ]
 
 
 def summary_table(names: Sequence[object], draws: FloatArray, tail: float) -> pd.DataFrame:

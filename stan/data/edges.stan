@@ -2,10 +2,4 @@
 array[n_groups] vector[n] log_trials;
 vector<lower=0>[n_groups] excess;  // how far the largest of them lies above 600
 
-// The observed edges, in one block for each size.
-int<lower=1> n_blocks;
-array[n_blocks] int<lower=1, upper=n_groups> block_group;
-array[n_blocks] int<lower=2> block_size;
-array[n_blocks] int<lower=1> block_count;
-array[n_blocks + 1] int<lower=1> block_start;
-array[block_start[n_blocks + 1] - 1] int<lower=1, upper=n> members;
+#include data/blocks.stan

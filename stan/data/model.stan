@@ -7,8 +7,4 @@ vector<lower=0>[n_groups] group_edges;
 vector<lower=1>[n_groups - n_learned] fixed_zeta;
 vector<lower=0>[n_learned] depth_prior_mean;
 
-real lam_power;
-real<lower=0> lam_rate;
-real<lower=0> c_power;
-real<lower=0> c_rate;
-real<lower=0> c0_minimum;  // zero, unless a Pareto prior starts above c = 1
+#include data/priors.stan

@@ -1,8 +1,3 @@
-/** The larger of each pair. Its gradient is three times as fast as that of fmax on stanli. */
-vector larger(vector a, vector b) {
-  return 0.5 * (a + b + abs(a - b));
-}
-
 /**
  * The sum, over `count` edges of one size, of the largest x among an edge's members.
  * `members` lists every edge's first member, then every second member, and so on.

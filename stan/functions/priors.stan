@@ -13,6 +13,11 @@ real c_prior(vector log_c, vector c0, real power, real rate) {
   return -power * sum(log_c) - rate * sum(c0);
 }
 
+/** The same prior on one c, as a density of log c. */
+real log_c_prior(real log_c, real power, real rate) {
+  return (1 - power) * log_c - rate * expm1(log_c);
+}
+
 /**
  * The exponential prior on depth = log1p_exp(free), as a density of `free`, up to a constant.
  *

@@ -5,6 +5,7 @@ import pytest
 
 from cigam_bayes import Hypergraph, InputError
 from cigam_bayes.model.heldout import heldout_gains, split_folds
+from cigam_bayes.model.law import law_for
 from cigam_bayes.model.specification import Specification, design_for
 from tests.support import candidate_log_probabilities, random_hypergraph
 
@@ -47,6 +48,5 @@ def test_gains_match_enumeration(breakpoints, n_draws):
     p = {edge: np.mean([math.exp(draw[edge]) for draw in draws]) for edge in draws[0]}
     mean_p = {k: np.mean([value for e, value in p.items() if len(e) == k]) for k in (2, 4)}
     expected = [math.log(p[edge] / mean_p[len(edge)]) for edge in graph.edges]
-    if n_draws == 1:
-        r, log_c, zeta = r[0], log_c[0], zeta[0]
-    np.testing.assert_allclose(heldout_gains(graph, design, r, log_c, zeta), expected, atol=1e-12)
+    laws = [law_for(design, *values) for values in zip(r, log_c, zeta, strict=True)]
+    np.testing.assert_allclose(heldout_gains(graph, laws), expected, atol=1e-12)

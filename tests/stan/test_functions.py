@@ -11,7 +11,7 @@ from scipy.special import expit, logsumexp
 from cigam_bayes.inference.engines.interface import program_path
 from cigam_bayes.model.likelihood import log_miss_cost, rank_term
 
-FILES = ("probabilities", "priors", "one_layer")
+FILES = ("probabilities", "priors", "larger", "one_layer", "walls", "every_member", "weights")
 
 
 @cache

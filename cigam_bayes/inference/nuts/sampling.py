@@ -12,8 +12,8 @@ from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.engines.chain_process import run_in_process
 from cigam_bayes.inference.engines.fallback import choose_engine
 from cigam_bayes.inference.engines.interface import STATISTICS, ChainJob, Engine, program_path
+from cigam_bayes.inference.lam_given_ranks import draw_lam
 from cigam_bayes.inference.nuts.inits import FromDegrees, FromMode, Start
-from cigam_bayes.inference.nuts.lam_given_ranks import draw_lam
 from cigam_bayes.inference.nuts.stan_data import edge_data, model_data, table_data
 from cigam_bayes.inference.optimisation.feature_ranks import optimise_features
 from cigam_bayes.inference.optimisation.known_ranks import optimise_known_ranks
@@ -33,6 +33,20 @@ class Problem:
     start: Start
     outputs: tuple[str, ...]
     metric: str
+
+    def parameters(self, values: dict[str, FloatArray], rng: np.random.Generator) -> dict[str, Any]:
+        """One chain's fields of `Draws`, from the program's outputs; the ranks apart."""
+        design, n_draws = self.design, len(values["log_c"])
+        parts = {"log_c": values["log_c"].reshape(1, n_draws, -1)}
+        if design.learns_zeta:
+            parts["zeta"] = values["zeta"].reshape(1, n_draws, -1)
+        if "weights" not in values:
+            return parts | {"lam": values["lam"][None]}
+        return parts | {
+            "weights": values["weights"].reshape(1, n_draws, -1),
+            "intercept": values["intercept"][None],
+            "lam": draw_lam(values["mean_rank"], design.n_nodes, design.prior, rng)[None],
+        }
 
 
 def latent_problem(graph: Hypergraph, design: Design) -> Problem:
@@ -92,31 +106,22 @@ def _run_chain(
         metric=problem.metric,
     )
     values, console = run_in_process(engine, program_path(problem.program), job, monitor.reached)
-
-    def vectors(name: str) -> FloatArray:
-        return values[name].reshape(1, settings.draws, -1)
-
+    parts = problem.parameters(values, rng)
     precision, thinning = settings.rank_storage(design.n_nodes)
-    ranks: dict[str, Any] = {}
     if "r" in values:
-        ranks = {"r": vectors("r")[:, ::thinning].astype(precision), "rank_thinning": thinning}
-    if "weights" in values:
-        weights, intercept = vectors("weights"), values["intercept"][None]
-        r = weights[:, ::thinning] @ problem.data["features"].T + intercept[:, ::thinning, None]
-        ranks = {"r": expit(r, out=r).astype(precision), "rank_thinning": thinning}
-        ranks |= {"weights": weights, "intercept": intercept}
-        values["lam"] = draw_lam(values["mean_rank"], design.n_nodes, design.prior, rng)
-
+        r = values["r"].reshape(1, settings.draws, -1)[:, ::thinning]
+        parts |= {"r": r.astype(precision), "rank_thinning": thinning}
+    if "weights" in parts:
+        weights, intercept = parts["weights"][:, ::thinning], parts["intercept"][:, ::thinning]
+        r = weights @ problem.data["features"].T + intercept[:, :, None]
+        parts |= {"r": expit(r, out=r).astype(precision), "rank_thinning": thinning}
     return Draws(
         sampler="nuts",
         engine=engine.name,
-        log_c=vectors("log_c"),
-        lam=values["lam"][None],
-        zeta=vectors("zeta") if design.learns_zeta else None,
         stats=_statistics(values, settings.max_treedepth),
         messages=tuple(console.messages),
         seconds=console.seconds,
-        **ranks,
+        **parts,
     )
 
 

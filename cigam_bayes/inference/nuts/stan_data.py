@@ -1,5 +1,6 @@
 """The data blocks of the Stan programs."""
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.model.counting import log_led_counts
+from cigam_bayes.model.priors import PriorTerms
 from cigam_bayes.model.specification import Design
 from cigam_bayes.model.sufficient import Tables
 from cigam_bayes.network.cleaning import offsets_of
@@ -27,7 +29,7 @@ def group_edges(graph: Hypergraph, design: Design) -> IntArray:
 
 def model_data(graph: Hypergraph, design: Design) -> dict[str, Any]:
     """What stan/data/model.stan declares."""
-    edges, prior = group_edges(graph, design), design.prior
+    edges = group_edges(graph, design)
     n_learned = len(edges) if design.learns_zeta else 0
     return {
         "n": design.n_nodes,
@@ -36,6 +38,13 @@ def model_data(graph: Hypergraph, design: Design) -> dict[str, Any]:
         "group_edges": edges.astype(float),
         "fixed_zeta": np.empty(0) if design.zeta is None else design.zeta[: len(edges)],
         "depth_prior_mean": design.depth_prior_mean[:n_learned],
+        **prior_data(design.prior),
+    }
+
+
+def prior_data(prior: PriorTerms) -> dict[str, Any]:
+    """What stan/data/priors.stan declares."""
+    return {
         "lam_power": prior.lam_power,
         "lam_rate": prior.lam_rate,
         "c_power": prior.c_power,
@@ -71,9 +80,16 @@ def edge_data(graph: Hypergraph, design: Design) -> dict[str, Any]:
     return {
         "log_trials": np.maximum(log_trials, _LOG_ZERO),
         "excess": np.maximum(log_trials[:, 0] - LARGEST_LOG, 0),
+        **block_data(blocks, groups),
+    }
+
+
+def block_data(blocks: Sequence[IntArray], groups: IntArray) -> dict[str, Any]:
+    """What stan/data/blocks.stan declares, from (edge, member) matrices that are not empty."""
+    return {
         "n_blocks": len(blocks),
         "block_group": groups + 1,
-        "block_size": np.array(sizes),
+        "block_size": np.array([block.shape[1] for block in blocks]),
         "block_count": np.array([len(block) for block in blocks]),
         "block_start": offsets_of(np.array([block.size for block in blocks])) + 1,
         "members": np.concatenate([block.T.ravel() for block in blocks]) + 1,

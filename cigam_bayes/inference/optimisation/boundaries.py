@@ -14,7 +14,7 @@ from cigam_bayes.inference.optimisation.profile import MOST_LOG_C
 from cigam_bayes.model.specification import Design
 
 # A standard error above this, and above twice the estimate, marks a direction that is flat.
-_FLAT = 100.0
+FLAT = 100.0
 # Ranks that move log p by less than this, from the lowest to the highest, are all alike.
 _NO_CONTRAST = 1e-2
 
@@ -138,5 +138,5 @@ def _undetermined(optimum: Optimum, design: Design) -> BoolArray:
     values: list[Any] = [optimum.log_c, optimum.depth if design.learns_zeta else []]
     if optimum.weights is not None:
         values.append(np.zeros(len(optimum.weights) + 1))
-    limits = np.maximum(_FLAT, 2 * np.concatenate(values))
+    limits = np.maximum(FLAT, 2 * np.concatenate(values))
     return np.diag(optimum.held_covariance) > limits**2

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray
+from cigam_bayes.inference.compiled.autocorrelation import autocorrelation_time
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.order.chain import (
     Chain,
@@ -95,15 +96,6 @@ def rounds_per_draw(parameters: FloatArray, work: int) -> int:
     slowest = max(autocorrelation_time(series) for series in parameters.T)
     wanted = max(math.ceil(slowest / _DRAWS_PER_INDEPENDENT_DRAW), _USUAL_ROUNDS)
     return max(min(wanted, _MOST_ROUNDS, _WORK_OF_DRAW // work), 1)
-
-
-def autocorrelation_time(series: FloatArray) -> float:
-    """1 + 2 Σ autocorrelations, up to the first lag at which they are no longer positive."""
-    if len(series) < 2 or np.ptp(series) == 0:
-        return 1.0
-    power = np.abs(np.fft.rfft(series - series.mean(), 2 * len(series))) ** 2
-    covariance = np.fft.irfft(power)[: len(series)]
-    return float(2 * covariance[: np.argmax(covariance <= 0)].sum() / covariance[0] - 1)
 
 
 def _pauses(warmup: int) -> set[int]:

@@ -23,10 +23,12 @@ class WeightLaw:
     slope: float
     sd: float
 
-    def mean(self, size: int, scores: FloatArray) -> FloatArray:
+    def mean(self, size: int | IntArray, scores: FloatArray) -> FloatArray:
         return self.level[np.searchsorted(self.sizes, size)] + self.slope * scores
 
-    def log_density(self, size: int, scores: FloatArray, log_weights: FloatArray) -> FloatArray:
+    def log_density(
+        self, size: int | IntArray, scores: FloatArray, log_weights: FloatArray
+    ) -> FloatArray:
         """Of each log weight."""
         z = (log_weights - self.mean(size, scores)) / self.sd
         return -(z**2 + math.log(math.tau)) / 2 - math.log(self.sd)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cigam_bayes.errors import name_some
+from cigam_bayes.inference.sampler_choice import compiled_sampler
 from cigam_bayes.results.diagnostics.modes import Modes
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.summaries.rhat_ess import FEWEST_DRAWS, Convergence
@@ -34,7 +35,8 @@ def run_longer(fit: Posterior) -> str:
     warmup, draws = (max(2 * n, 1000) for n in (fit.settings.warmup, fit.settings.draws))
     advice = f"Run longer chains: sample(..., warmup={warmup}, draws={draws})."
     if fit.draws.sampler == "nuts" and fit.ranks is None and fit.features is None:
-        advice += ' sampler="order" gives the same posterior in less time.'
+        compiled = compiled_sampler(fit.design)
+        advice += f' sampler="{compiled}" gives the same posterior in less time.'
     return advice
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -12,11 +12,14 @@ import pandas as pd
 
 from cigam_bayes.aliases import IntArray
 from cigam_bayes.display import Summarised
+from cigam_bayes.errors import InputError
 from cigam_bayes.model import replicates
 from cigam_bayes.model.simulation import count_in_words
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.results.plots.style import BAND_ALPHA, MODEL, OBSERVED, axes_or_new
+from cigam_bayes.results.predictive.check_axes import draw_rows, with_count_axis
 from cigam_bayes.results.predictive.envelopes import band_table, curve_test
+from cigam_bayes.results.predictive.texture_checks import Texture
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +28,14 @@ if TYPE_CHECKING:
 LEVEL = 0.05
 FEWEST_DRAWS = 20
 
+# What each test is of, and how to name one of its rows.
+_SUBJECTS = {
+    "degrees": ("The sorted degrees", "the degree at position {:,}"),
+    "sizes": ("The edge counts by size", "the count of size {}"),
+    "bands": ("The densities by rank", "that of positions {}"),
+    "clustering": ("The triangles", "the {}"),
+    "weights": ("The weights", "the {}"),
+}
 _MISFIT = {
     "prior": "the priors rarely give a network like this one",
     "posterior": "the model does not reproduce this network",
@@ -39,6 +50,10 @@ class PredictiveCheck(Summarised):
     value, the simulations' `median` and central interval, and a two-sided `p_value`.
     `p_values` tests the "degrees" and the "sizes" each as a whole, and `findings` says what they
     show. Expected counts stand in for the `n_excessive` draws that were too large to simulate.
+
+    A fit with γ is also tested on its "bands": the edges for each pair of nodes, between bands of
+    positions in the ranking; on its "clustering", which is among the statistics; and on any
+    "weights". `bands` and `weights` are tables like the others, and None where they do not apply.
     """
 
     kind: str
@@ -50,10 +65,13 @@ class PredictiveCheck(Summarised):
     p_values: pd.Series
     n_excessive: int
     findings: tuple[str, ...]
+    bands: pd.DataFrame | None = None
+    weights: pd.DataFrame | None = None
+    _misfits: tuple[str, ...] = ()  # the findings of the tests that failed
 
     @property
     def ok(self) -> bool:
-        """Whether neither curve is a misfit, and most draws give a sensible number of edges."""
+        """Whether no test found a misfit, and most draws give a sensible number of edges."""
         return bool((self.p_values >= LEVEL).all()) and self.n_excessive <= self.draws / 2
 
     def plot_degrees(self, ax: Axes | None = None) -> Axes:
@@ -65,7 +83,7 @@ class PredictiveCheck(Summarised):
         ax.fill_between(*band, color=MODEL, alpha=BAND_ALPHA, linewidth=0, label=self._interval)
         ax.set(xscale="log", xlabel="Position in order of degree", ylabel="Degree")
         ax.xaxis.set_major_formatter("{x:,.0f}")
-        return _with_count_axis(ax, table, table.index >= table.index[-1] ** 0.4)
+        return with_count_axis(ax, table, table.index >= table.index[-1] ** 0.4)
 
     def plot_sizes(self, ax: Axes | None = None) -> Axes:
         """The number of edges of each size against the simulations' intervals."""
@@ -79,7 +97,31 @@ class PredictiveCheck(Summarised):
         ax.bar(*bars, color=MODEL, alpha=BAND_ALPHA, label=self._interval)
         ax.set(xlabel="Edge size", ylabel="Edges", xlim=(sizes[0] - 0.9, sizes[-1] + 0.9))
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        return _with_count_axis(ax, table, sizes >= 0.6 * sizes[0] + 0.4 * sizes[-1] - 0.5)
+        return with_count_axis(ax, table, sizes >= 0.6 * sizes[0] + 0.4 * sizes[-1] - 0.5)
+
+    def plot_bands(self, ax: Axes | None = None) -> Axes:
+        """The densities between bands of the ranking, against the simulations' intervals."""
+        if self.bands is None:
+            raise InputError("Only a fit with gamma, such as cb.rank(g), has this check.")
+        ax = draw_rows(axes_or_new(ax), self.bands, self._interval, "Edges for each pair of nodes")
+        ax.set_ylabel("Positions in the ranking")
+        return ax
+
+    def plot_weights(self, ax: Axes | None = None) -> Axes:
+        """The weights' quantiles and geometric means, against the simulations' intervals."""
+        if self.weights is None:
+            raise InputError("Only a weighted fit has this check.")
+        return draw_rows(axes_or_new(ax), self.weights, self._interval, "Weight")
+
+    def _plots(self) -> list[tuple[str, Callable[[Axes], Axes]]]:
+        """The title and the drawing of each plot that has something to show."""
+        plots = [
+            ("Sorted degrees", self.plot_degrees, True),
+            ("Edges of each size", self.plot_sizes, len(self.sizes) > 1),
+            ("Densities by rank", self.plot_bands, self.bands is not None),
+            ("Weights", self.plot_weights, self.weights is not None),
+        ]
+        return [(title, plot) for title, plot, applies in plots if applies]
 
     @property
     def _interval(self) -> str:
@@ -104,6 +146,7 @@ def compare_outlines(
     sizes: IntArray,
     simulated: Sequence[replicates.Outline],
     tail: float,
+    textures: Mapping[str, Texture],
 ) -> PredictiveCheck:
     """The check of a network against the outlines of its simulations."""
     outlines = [replicates.observed_outline(graph, sizes), *simulated]
@@ -116,14 +159,21 @@ def compare_outlines(
         "degrees": (np.array([one.degrees for one in outlines]), positions),
         "sizes": (np.array([one.edges for one in outlines]), pd.Index(sizes, name="size")),
     }
-    tables, p_values = {}, {}
+    tables, p_values, tested = {}, {}, {}
     for name, (counts, index) in curves.items():
         tables[name] = band_table(counts, index, tail).astype({"observed": np.int64})
         p_values[name], worst = curve_test(counts)
-        findings.append(_curve_finding(tables[name], p_values[name], worst, prob))
+        tested[name] = _curve_finding(name, tables[name], p_values[name], worst, prob)
+    for name, found in textures.items():
+        tables[name], p_values[name] = found.table, found.p_value
+        tested[name] = _curve_finding(name, found.table, found.p_value, found.worst, prob)
+    misfits = findings + [text for name, text in tested.items() if p_values[name] < LEVEL]
+    findings += tested.values()
 
     values = pd.DataFrame([one.statistics for one in outlines], dtype=float)
     statistics = band_table(values.to_numpy(), values.columns.rename("statistic"), tail)
+    if "clustering" in tables:
+        statistics = pd.concat([statistics, tables["clustering"]]).rename_axis("statistic")
     isolated = statistics.loc["isolated nodes"]
     if isolated["observed"] == 0 < isolated["lower"]:
         findings.append(
@@ -140,6 +190,9 @@ def compare_outlines(
         p_values=pd.Series(p_values, name="p_value"),
         n_excessive=len(excessive),
         findings=tuple(findings),
+        bands=tables.get("bands"),
+        weights=tables.get("weights"),
+        _misfits=tuple(misfits),
     )
 
 
@@ -151,13 +204,11 @@ def _excess_finding(log_edges: list[float], n_draws: int, graph: Hypergraph) -> 
     )
 
 
-def _curve_finding(table: pd.DataFrame, p_value: float, worst: int, prob: float) -> str:
-    is_sizes = table.index.name == "size"
-    subject = "The edge counts by size" if is_sizes else "The sorted degrees"
+def _curve_finding(name: str, table: pd.DataFrame, p_value: float, worst: int, prob: float) -> str:
+    subject, place = _SUBJECTS[name]
     if p_value >= LEVEL:
         return f"{subject} show no clear misfit (p = {p_value:.2g})."
-    row, at = table.iloc[worst], table.index[worst]
-    place = f"the count of size {at}" if is_sizes else f"the degree at position {at:,}"
+    row, place = table.iloc[worst], place.format(table.index[worst])
     return (
         f"{subject} are unlike those of the simulations (p = {p_value:.2g}): {place} is "
         f"{_count(row['observed'])}, where {100 * prob:g}% of simulations give {_span(row)}."
@@ -173,33 +224,3 @@ def _count(value: float) -> str:
     if value >= replicates.LARGEST_COUNT:
         return f"over {replicates.LARGEST_COUNT:g}"
     return f"{value:.3g}" if value < 100 else count_in_words(math.log(value))
-
-
-def _with_count_axis(ax: Axes, table: pd.DataFrame, on_right: np.ndarray) -> Axes:
-    """Scale the counts, and put the legend above the rows that are `on_right`."""
-    from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
-
-    earlier = () if ax.get_autoscaley_on() else ax.get_ylim()  # of a plot that shares this axis
-    counts = table[["observed", "lower", "upper"]].to_numpy()
-    low, high = counts.min(), max(counts.max(), counts.min() + 1)
-    if high > 10 * max(low, 1):
-        # A log scale with room for zero, the same room however many powers of ten there are.
-        decades = math.log10(high / max(low, 1))
-        ax.set_yscale("symlog", linthresh=1, linscale=decades / 10)
-        ticks = SymmetricalLogLocator(ax.yaxis.get_transform(), [1, 2, 5] if decades < 3 else [1])
-        ticks.set_params(numticks=12)
-        ax.yaxis.set_major_locator(ticks)
-        ax.tick_params(axis="y", which="minor", left=False)
-    else:
-        ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
-    if high < 1e7:
-        ax.yaxis.set_major_formatter("{x:,.0f}")
-
-    scale = ax.yaxis.get_transform()
-    bottom, top, below_legend = scale.transform(np.array([low, high, counts[on_right].max()]))
-    span = top - bottom
-    limits = [bottom - span / 25, max(top + span / 25, below_legend + span / 3.5)]
-    limits = [*scale.inverted().transform(np.array(limits)), *earlier]
-    ax.set_ylim(min(limits), max(limits))
-    ax.legend(frameon=False, fontsize="small", loc="upper right")
-    return ax

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cigam_bayes.aliases import Seed
+from cigam_bayes.aliases import IntArray, Seed
 from cigam_bayes.errors import check_count
 from cigam_bayes.inference.parallel import progress_bar
 from cigam_bayes.io.rank_files import align_ranks
@@ -20,6 +20,7 @@ from cigam_bayes.network.arguments import NetworkLike, RanksLike
 from cigam_bayes.network.hypergraph import Hypergraph, as_hypergraph
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.predictive.misfit import FEWEST_DRAWS, PredictiveCheck, compare_outlines
+from cigam_bayes.results.predictive.texture_checks import TextureTally
 from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
 
 _USUAL_DRAWS = 200
@@ -69,7 +70,9 @@ def predictive_check(
     joint, design = fit.joint_draws(), fit.design
     count = _settled_draws(draws, fit.graph, design)
     laws = joint.laws(np.arange(count) * len(joint) // count)
-    return _check("posterior", fit.graph, design, laws, count, prob, rng, progress)
+    # The paper's model can miss the degrees. With γ they are easy to match, so more is asked.
+    tally = None if design.is_papers else TextureTally(fit.graph, fit.core_first)
+    return _check("posterior", fit.graph, design, laws, count, prob, rng, progress, tally)
 
 
 def prior_predictive_check(
@@ -98,6 +101,7 @@ def _settled_draws(draws: int | None, graph: Hypergraph, design: Design) -> int:
     if draws is not None:
         return check_count("draws", draws, FEWEST_DRAWS)
     work = len(graph.members) + graph.n_nodes * design.n_layers * len(design.sizes)
+    work *= 1 if design.is_papers else 4  # for the further checks
     return min(max(_USUAL_WORK // work, 2 * FEWEST_DRAWS), _USUAL_DRAWS)
 
 
@@ -110,10 +114,15 @@ def _check(
     prob: float,
     rng: np.random.Generator,
     progress: bool,
+    tally: TextureTally | None = None,
 ) -> PredictiveCheck:
     tail, outlines = tail_of(prob), []
     with progress_bar("Simulating" if progress else None, count) as bar:
         for law in laws:
-            outlines.append(replicate_outline(law, graph, rng))
+            edges: list[IntArray] = []
+            outlines.append(replicate_outline(law, graph, rng, edges if tally else None))
+            if tally:
+                tally.add(law, edges, rng)
             bar.update()
-    return compare_outlines(kind, graph, design.sizes, outlines, tail)
+    textures = dict(tally.textures(tail)) if tally else {}
+    return compare_outlines(kind, graph, design.sizes, outlines, tail, textures)

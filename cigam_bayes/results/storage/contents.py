@@ -13,7 +13,7 @@ from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.storage import records
 from cigam_bayes.results.storage.inference_data import data_sets
 
-FORMAT = 1
+FORMAT = 2
 
 
 def groups_of(fit: Posterior, warning: str) -> dict[str, xr.Dataset]:
@@ -77,6 +77,10 @@ def _read_draws(
     shapes: dict[str, tuple[int, ...]] = {"log_c": (*shape, design.n_layers), "lam": shape}
     if design.learns_zeta:
         shapes["zeta"] = (*shape, len(design.sizes))
+    if design.learns_gamma:
+        shapes["gamma"] = shape
+    if design.weighted:
+        shapes |= {"weight_level": shapes["zeta"], "weight_slope": shape, "weight_sd": shape}
     if features is not None:
         shapes |= {"weights": (*shape, len(features.names)), "intercept": shape}
     if not known_ranks:

@@ -14,6 +14,7 @@ from cigam_bayes.model.specification import Design, Specification, settle
 from cigam_bayes.network.cleaning import Cleaning
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.network.labels import decode_labels, encode_labels
+from cigam_bayes.network.weighting import Weighting
 
 _PRIORS = {
     kind.__name__: kind
@@ -37,6 +38,8 @@ def model_record(model: Specification, design: Design) -> dict[str, Any]:
         "breakpoints": model.breakpoints,
         "zeta": model.zeta,
         "sizes": model.sizes,
+        "gamma": model.gamma,
+        "weighted": model.weighted,
         "priors": {
             name: {"family": type(prior).__name__, **vars(prior)}
             for name, prior in vars(model.priors).items()
@@ -54,13 +57,16 @@ def model_from(
     if isinstance(zeta, dict):
         zeta = {int(size): value for size, value in zeta.items()}
     stated = {name: _prior(**prior) for name, prior in record["priors"].items()}
-    model = model_class(record["breakpoints"], zeta, record["sizes"], priors.Priors(**stated))
+    later = {name: record[name] for name in ("gamma", "weighted") if name in record}  # format 2
+    model = model_class(
+        record["breakpoints"], zeta, record["sizes"], priors.Priors(**stated), **later
+    )
     settled = "learn" if used is None else dict(zip(sizes, used, strict=True))
     return model, settle(model, n_nodes, settled, sizes)
 
 
 def graph_data(graph: Hypergraph) -> xr.Dataset:
-    """The edges, and a record of the labels, the node attributes and how the input was read."""
+    """The edges and weights, and a record of the labels, attributes and how all was read."""
     labels = encode_labels(graph.nodes)
     if len(set(decode_labels(labels))) < graph.n_nodes:
         raise InputError(
@@ -79,6 +85,7 @@ def graph_data(graph: Hypergraph) -> xr.Dataset:
         "labels": labels,
         "cleaning": vars(graph.cleaning),
         "notes": graph.notes,
+        "weighting": vars(graph._weighting),
         "attribute_names": encode_labels(attributes.columns),
         "attribute_values": columns,
     }
@@ -86,6 +93,7 @@ def graph_data(graph: Hypergraph) -> xr.Dataset:
         {
             "members": ("member", graph.members),
             "edge_sizes": ("edge", graph.edge_sizes.astype(np.int32)),
+            "weights": ("edge", graph.weights),
             "record": ("record_byte", json_bytes(record)),
         }
     )
@@ -103,7 +111,11 @@ def graph_from(data: xr.Dataset) -> Hypergraph:
     columns = [pd.Series(decode_labels(values)) for values in record["attribute_values"]]
     attributes = pd.DataFrame(dict(zip(names, columns, strict=True))) if names else None
     cleaning = Cleaning(**record["cleaning"])
-    return Hypergraph._from_clean(members, sizes, labels, cleaning, record["notes"], attributes)
+    weights = data["weights"].to_numpy() if "weighting" in record else None  # format 2
+    weighting = Weighting(**record.get("weighting", {}))
+    return Hypergraph._from_clean(
+        members, sizes, labels, cleaning, record["notes"], attributes, weights, weighting
+    )
 
 
 def _prior(family: str, **parameters: float) -> Any:

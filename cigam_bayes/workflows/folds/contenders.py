@@ -1,7 +1,9 @@
 """CIGAM and the baselines behind one interface: fit some edges, and score the hidden ones."""
 
 import time
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -14,11 +16,10 @@ from cigam_bayes.errors import InputError
 from cigam_bayes.fitting import optimize
 from cigam_bayes.inference.dispatch import sample_posterior
 from cigam_bayes.inference.draws import Settings
-from cigam_bayes.model.heldout import heldout_gains
-from cigam_bayes.model.law import JointDraws
-from cigam_bayes.model.likelihood import edge_term
-from cigam_bayes.model.specification import Design, Specification, design_for
-from cigam_bayes.model.sufficient import build_tables
+from cigam_bayes.inference.sampler_choice import compiled_sampler
+from cigam_bayes.model.heldout import Fold, heldout_gains, heldout_weight_gains
+from cigam_bayes.model.law import JointDraws, Law
+from cigam_bayes.model.specification import Specification, design_for
 from cigam_bayes.network.centralities import structural_features
 from cigam_bayes.network.features import prepare_features
 from cigam_bayes.network.hypergraph import Hypergraph
@@ -47,6 +48,7 @@ class Outcome:
     likelihood: Likelihood | None = None
     gains: FloatArray | None = None  # (hidden edge,)
     top_links: FloatArray | None = None  # CIGAM's, on the hidden edges
+    weight_gains: FloatArray | None = None  # (hidden edge,) under a weighted model
 
 
 class Contender(Protocol):
@@ -93,32 +95,45 @@ class OptimisedCigam:
         outcome = Outcome(r, best.n_parameters, seconds, problems, notes)
         if hidden is None:
             return replace(outcome, likelihood=Likelihood(best.log_likelihood))
-        gains = heldout_gains(hidden, best._design, r, best.log_c, best.zeta.to_numpy())
-        return replace(outcome, gains=gains, top_links=top_links(graph, hidden, r))
+        law = best._law()
+        return _scored(outcome, Fold(graph, hidden), lambda: [law], r)
 
 
 @dataclass(frozen=True, eq=False)
 class SampledCigam:
-    """Latent ranks, by the order sampler."""
+    """Latent ranks, by the model's compiled sampler."""
 
     model: Specification
     settings: Settings
 
     def run(self, graph: Hypergraph, hidden: Hypergraph | None, seed: int) -> Outcome:
         design, settings = design_for(self.model, graph), replace(self.settings, seed=seed)
-        draws = sample_posterior(graph, design, settings, sampler="order")
+        draws = sample_posterior(graph, design, settings, sampler=compiled_sampler(design))
         fit = Posterior(self.model, graph, design, settings, draws)
         n_parameters = graph.n_nodes + design.n_layers + design.learns_zeta * len(design.sizes)
+        n_parameters += design.learns_gamma
         problems = diagnose(fit).problems
         outcome = Outcome(fit.rank_mean, n_parameters, draws.seconds, problems, draws.messages)
         joint = fit.joint_draws()
         if hidden is None:
             notes = ("The log-likelihood is its posterior mean.", *outcome.notes)
-            return replace(outcome, likelihood=_mean_edge_term(graph, design, joint), notes=notes)
-        some = _spread(len(joint), _SCORING_DRAWS)
-        gains = heldout_gains(hidden, design, joint.r[some], joint.log_c[some], joint.zeta[some])
-        links = top_links(graph, hidden, joint.r[_spread(len(joint), _LINK_DRAWS)])
-        return replace(outcome, gains=gains, top_links=links)
+            return replace(outcome, likelihood=_mean_edge_term(graph, joint), notes=notes)
+        laws = partial(joint.laws, _spread(len(joint), _SCORING_DRAWS))
+        return _scored(
+            outcome, Fold(graph, hidden), laws, joint.r[_spread(len(joint), _LINK_DRAWS)]
+        )
+
+
+def _scored(
+    outcome: Outcome, fold: Fold, laws: Callable[[], Iterable[Law]], r: FloatArray
+) -> Outcome:
+    weighted = next(iter(laws())).weights is not None
+    return replace(
+        outcome,
+        gains=heldout_gains(fold.hidden, laws()),
+        top_links=top_links(fold.training, fold.hidden, r),
+        weight_gains=heldout_weight_gains(fold, list(laws())) if weighted else None,
+    )
 
 
 def _features(graph: Hypergraph, source: FeatureSource) -> pd.DataFrame:
@@ -131,13 +146,8 @@ def _features(graph: Hypergraph, source: FeatureSource) -> pd.DataFrame:
     return table
 
 
-def _mean_edge_term(graph: Hypergraph, design: Design, joint: JointDraws) -> Likelihood:
-    terms = [
-        edge_term(
-            build_tables(graph, joint.r[i].astype(float), design), joint.log_c[i], joint.zeta[i]
-        )
-        for i in _spread(len(joint), _LIKELIHOOD_DRAWS)
-    ]
+def _mean_edge_term(graph: Hypergraph, joint: JointDraws) -> Likelihood:
+    terms = [joint.law(i).edge_term(graph) for i in _spread(len(joint), _LIKELIHOOD_DRAWS)]
     # Means of batches, since neighbouring draws are correlated.
     means = pd.Series(map(np.mean, np.array_split(terms, min(len(terms), _LIKELIHOOD_BATCHES))))
     return Likelihood(float(np.mean(terms)), float(means.sem()), exact=False)

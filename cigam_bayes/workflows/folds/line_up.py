@@ -36,6 +36,7 @@ MODELS: dict[str, Specification | Baseline] = {
     "logistic-th": LogisticTH(),
     "degrees": DegreeProduct(),
     "uniform": Uniform(),
+    "cigam-gamma": CIGAM(gamma="learn"),
 }
 
 # Members of edges, plus nodes times sizes: what one iteration of the order sampler reads.
@@ -151,6 +152,9 @@ def _title(model: Specification | Baseline) -> str:
     if isinstance(model, Baseline):
         return model.name
     parts = [f"{model.n_layers} layers"] if model.n_layers > 1 else []
+    if model.gamma is not None:
+        parts.append("learned gamma" if model.gamma == "learn" else f"gamma={model.gamma:g}")
+    parts += ["weighted"] * model.weighted
     if isinstance(model.zeta, float):
         parts.append(f"zeta={model.zeta:g}")
     elif model.zeta != "auto":

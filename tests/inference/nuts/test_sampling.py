@@ -7,7 +7,7 @@ import pytest
 from scipy.special import expit
 
 import cigam_bayes as cb
-from cigam_bayes.inference.nuts.lam_given_ranks import draw_lam
+from cigam_bayes.inference.lam_given_ranks import draw_lam
 from cigam_bayes.model.likelihood import rank_term
 from cigam_bayes.model.priors import prior_terms
 from tests.support import network, reference

@@ -1,0 +1,58 @@
+"""Each edge's weight against its score."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cigam_bayes.errors import InputError
+from cigam_bayes.model.gamma.gamma_law import scores_of
+from cigam_bayes.results.plots import style
+from cigam_bayes.results.posterior import Posterior
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_POINTS, _BINS, _Z_90 = 20_000, 12, 1.645
+
+
+def plot_weights(fit: Posterior, ax: Axes | None) -> Axes:
+    """At the posterior means. Other sizes are moved onto the line of the commonest."""
+    joint, graph = fit.joint_draws(), fit.graph
+    if joint.weights is None:
+        raise InputError("This fit does not use weights. cb.rank(g) does, wherever they vary.")
+    level, slope, sd = (part.mean(axis=0) for part in joint.weights)
+    usual, scores, logs = graph.size_counts.idxmax(), {}, []
+    for size, rows in graph._blocks():
+        scores[size] = scores_of(fit.rank_mean[rows], joint.gamma.mean())
+    at = dict(zip(fit.design.sizes.tolist(), level, strict=True))
+    for size in scores:
+        shift = scores[usual].mean() - scores[size].mean()
+        scores[size] = scores[size] + shift
+        logs.append(np.log(graph.weights[graph.edge_sizes == size]))
+        logs[-1] += at[usual] - at[size] + slope * shift
+    x, y = np.concatenate(list(scores.values())), np.concatenate(logs)
+
+    ax, every = style.axes_or_new(ax), -(-len(x) // _MOST_POINTS)
+    label = "Edges" + f", 1 in {every:,}" * (every > 1)
+    dots: dict[str, Any] = {
+        "s": 7,
+        "linewidths": 0,
+        "alpha": float(np.clip(30 / len(x) ** 0.5, 0.15, 0.8)),
+    }
+    ax.scatter(
+        x[::every], np.exp(y[::every]), color=style.MUTED, rasterized=True, label=label, **dots
+    )
+    ends = np.array([x.min(), x.max()])
+    low, line, high = np.exp(at[usual] + slope * ends + sd * _Z_90 * np.array([[-1], [0], [1]]))
+    ax.fill_between(ends, low, high, color=style.MODEL, alpha=0.15, linewidth=0)
+    ax.plot(ends, line, color=style.MODEL, label="Model, with 90% of weights")
+    bins = np.array_split(np.argsort(x), min(_BINS, max(len(x) // 10, 1)))
+    means = [x[each].mean() for each in bins], np.exp([y[each].mean() for each in bins])
+    ax.plot(*means, "o", color=style.OBSERVED, markersize=4, label="Geometric means")
+    adjusted = f", adjusted to size {usual}" * (len(scores) > 1)
+    ax.set(yscale="log", xlabel=f"Score of the edge{adjusted}", ylabel=f"Weight{adjusted}")
+    style.plain_log_ticks(ax)
+    ax.legend(frameon=False, fontsize="small", loc="upper left")
+    return ax

@@ -1,0 +1,85 @@
+"""What became of a network's weights in a fit, in words."""
+
+import numpy as np
+
+from cigam_bayes.errors import option, warn
+from cigam_bayes.model.gamma.weight_law import weight_fault, weights_vary
+from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.results.posterior import Posterior
+
+_DRAWS_ASKED = 10
+# Weights run against the degrees when their correlation is below both of these.
+_CONTRARY, _CONTRARY_ERRORS = -0.1, -3.0
+
+
+def remark_on_weights(graph: Hypergraph, used: bool) -> None:
+    """Warn before a fit that will pass over given weights, or may take them the wrong way."""
+    if used and (remark := _contrary_remark(graph)):
+        warn(remark)
+    elif not used and graph._weighting.source and weights_vary(graph):
+        warn(_ignored_remark(graph))
+
+
+def weights_line(graph: Hypergraph) -> str:
+    return f"Using weights from {_source(graph)}; {option('weighted', False)} turns them off."
+
+
+def weights_text(fit: Posterior) -> str:
+    """Whether the fit used the weights, and how much they told; empty if all are alike."""
+    graph = fit.graph
+    if not fit.design.weighted:
+        return _ignored_remark(graph) if weights_vary(graph) else ""
+    explained, told = _contributions(fit)
+    finding = (
+        f"Ranks explain {explained:.0%} of the variance of their logs, and the weights carry about "
+        f"{told:.0%} of the information on the ranks."
+    )
+    if explained < 0.005:
+        finding = "They tell next to nothing about the ranks."
+    return "\n".join(filter(None, [weights_line(graph), finding, _contrary_remark(graph)]))
+
+
+def _ignored_remark(graph: Hypergraph) -> str:
+    ignored = f"The model ignores weights, here from {_source(graph)}."
+    if weight_fault(graph):
+        return f"{ignored} Some are negative, missing or infinite, so no model here could use them."
+    return f"{ignored} cb.rank(g) uses them."
+
+
+def _contrary_remark(graph: Hypergraph) -> str:
+    if weight_fault(graph):
+        return ""
+    sums = np.add.reduceat(np.log(graph.degrees.to_numpy()[graph.members]), graph.offsets[:-1])
+    pair = np.array([sums / graph.edge_sizes, np.log(graph.weights)])
+    counts = np.maximum(np.bincount(graph.edge_sizes), 1)
+    pair -= [(np.bincount(graph.edge_sizes, row) / counts)[graph.edge_sizes] for row in pair]
+    if pair.std(axis=1).min() < 1e-9:
+        return ""
+    correlation = np.corrcoef(pair)[0, 1]
+    if correlation > min(_CONTRARY, _CONTRARY_ERRORS / np.sqrt(graph.n_edges)):
+        return ""
+    return (
+        f"Heavy edges lie in the periphery (log weight and log degree correlate at "
+        f"{correlation:.2f}), and the model takes heavy to mean core. If the weights are distances "
+        f"or costs, give their inverses, or set {option('weighted', False)}."
+    )
+
+
+def _contributions(fit: Posterior) -> tuple[float, float]:
+    """The share of the log weights' variance that scores explain, and of Fisher's information."""
+    joint, blocks, shares = fit.joint_draws(), [rows for _, rows in fit.graph._blocks()], []
+    for draw in np.linspace(0, len(joint) - 1, _DRAWS_ASKED).astype(int):
+        law = joint.law(draw)
+        assert law.weights is not None
+        signal = (law.weights.slope / law.weights.sd) ** 2
+        spread = sum(len(rows) * law.score(rows).var() for rows in blocks) / fit.graph.n_edges
+        # A candidate tells μ² (1 − p) / p of its log μ, and an edge stands for 1 / p candidates.
+        p = np.clip(np.exp(np.concatenate(list(map(law.log_p, blocks)))), 1e-12, 1 - 1e-12)
+        presence = joint.log_c[draw, 0] ** 2 * np.mean((np.log1p(-p) / p) ** 2 * (1 - p))
+        shares.append((signal * spread / (1 + signal * spread), signal / (signal + presence)))
+    explained, told = np.mean(shares, axis=0)
+    return explained, told
+
+
+def _source(graph: Hypergraph) -> str:
+    return graph._weighting.source or "the number of repeats of each edge"

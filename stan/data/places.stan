@@ -1,0 +1,4 @@
+// The coordinates of latent ranks. No edge sees a shift of both walls and every place, so the
+// mean place, weighted by `share`, is pinned near zero.
+vector<lower=0>[n] softness;
+real<lower=0> pin;
