@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cigam_bayes.display import summary_html
-from cigam_bayes.errors import InputError, InputWarning, check_choice, warn
+from cigam_bayes.errors import InputError, InputWarning, check_choice
 from cigam_bayes.inference.draws import DEFAULT_RANK_MEMORY, Settings, settle_seed
 from cigam_bayes.io.rank_files import align_ranks
 from cigam_bayes.model import expectations, simulation
@@ -21,7 +21,6 @@ from cigam_bayes.model.likelihood import rank_term
 from cigam_bayes.model.scenario import checked_lam, further_values
 from cigam_bayes.model.specification import PAPER_ZETA, Specification, checked_log_c, design_for
 from cigam_bayes.network.arguments import NetworkLike, RanksLike
-from cigam_bayes.network.features import prepare_features
 from cigam_bayes.network.hypergraph import as_hypergraph
 
 if TYPE_CHECKING:
@@ -145,33 +144,13 @@ class CIGAM(Specification):
         rank_memory: bytes for the rank draws. Past it they are kept in single precision, and
             thinned.
         """
-        from cigam_bayes.inference.dispatch import sample_posterior
+        from cigam_bayes.fitting import sample
         from cigam_bayes.results.fit import make_fit
-        from cigam_bayes.results.posterior import Posterior
-        from cigam_bayes.results.weight_remarks import remark_on_weights
 
-        settings = Settings(
-            settle_seed(seed), chains, warmup, draws, target_accept, max_treedepth, rank_memory
-        )
-        if ranks is not None and features is not None:
-            raise InputError("Give either ranks or features: features are there to make the ranks.")
-        graph = as_hypergraph(g)
-        design = design_for(self, graph)
-        r = None if ranks is None else align_ranks(graph, ranks)
-        table = None if features is None else prepare_features(graph, features, impute)
-        remark_on_weights(graph, design.weighted)
-        made = sample_posterior(
-            graph,
-            design,
-            settings,
-            r=r,
-            features=None if table is None else table.values,
-            sampler=sampler,
-            engine=engine,
-            progress=progress,
-            executor=executor,
-        )
-        return make_fit(Posterior(self, graph, design, settings, made, r, table))
+        lengths = chains, warmup, draws, target_accept, max_treedepth, rank_memory
+        settings = Settings(settle_seed(seed), *lengths)
+        how = sampler, engine, progress, executor
+        return make_fit(sample(self, g, settings, ranks, features, impute, *how))
 
     def optimize(
         self,
@@ -276,20 +255,22 @@ def rank(
         infinite. Where none were given, an edge's weight is the number of its repeats.
     options: those of `CIGAM.sample`.
     """
+    from cigam_bayes.fitting import sample
     from cigam_bayes.inference.parallel import tell
+    from cigam_bayes.results.fit import make_fit
     from cigam_bayes.results.weight_remarks import weights_line
 
-    graph = as_hypergraph(g)
-    if not isinstance(weighted, bool | np.bool_):
+    lengths = [field.name for field in fields(Settings) if field.name in options]
+    settings = Settings(settle_seed(seed), **{name: options.pop(name) for name in lengths})
+    graph, is_chosen = as_hypergraph(g), isinstance(weighted, bool | np.bool_)
+    if not is_chosen:
         check_choice("weighted, unless True or False,", weighted, ["auto"])
-        if fault := weight_fault(graph):
-            warn(f"The model ignores weights in this fit. {fault}")
-        weighted = not fault and weights_vary(graph)
-    if weighted and options.get("progress", True) and weights_vary(graph):
+    is_usable = weights_vary(graph) and not weight_fault(graph)
+    model = CIGAM(gamma="learn", weighted=bool(weighted) if is_chosen else is_usable)
+    if model.weighted and is_usable and options.get("progress", True):
         tell(weights_line(graph))
-    with warnings.catch_warnings():  # it was the user's choice, or has just been said
-        warnings.filterwarnings("ignore", "The model ignores weights, ", InputWarning)
-        return CIGAM(gamma="learn", weighted=bool(weighted)).sample(graph, seed=seed, **options)
+    remark = model.weighted or not is_chosen
+    return make_fit(sample(model, graph, settings, remark=remark, **options))
 
 
 def load(path: PathLike) -> Fit:

@@ -78,9 +78,9 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def warn(message: str) -> None:
-    """An InputWarning that points at the user's own line."""
+def warn(message: str, kind: type[Warning] = InputWarning) -> None:
+    """A warning that points at the user's own line."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("cigam_bayes."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, InputWarning, stacklevel=level)
+    warnings.warn(message, kind, stacklevel=level)

@@ -1,10 +1,13 @@
-"""Point estimates, for known ranks or for ranks from features."""
+"""From a model and the user's arguments to a posterior, or to a point estimate."""
 
 import warnings
+from typing import Any
 
 import pandas as pd
 
 from cigam_bayes.errors import DiagnosticWarning, InputError, check_choice
+from cigam_bayes.inference.dispatch import sample_posterior
+from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.optimisation.rate import optimise_rate
 from cigam_bayes.inference.optimisation.solution import solve
 from cigam_bayes.io.rank_files import align_ranks
@@ -13,9 +16,47 @@ from cigam_bayes.network.arguments import NetworkLike, RanksLike
 from cigam_bayes.network.features import prepare_features
 from cigam_bayes.network.hypergraph import as_hypergraph
 from cigam_bayes.results.estimate import Estimate
+from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.weight_remarks import remark_on_weights
 
 METHODS = ("mle", "map")
+
+
+def sample(
+    model: Specification,
+    g: NetworkLike,
+    settings: Settings,
+    ranks: RanksLike | None = None,
+    features: pd.DataFrame | None = None,
+    impute: bool = False,
+    sampler: str = "auto",
+    engine: str = "auto",
+    progress: bool = True,
+    executor: Any = None,
+    *,
+    remark: bool = True,
+) -> Posterior:
+    """See `CIGAM.sample`. Without `remark`, weights that the model ignores give no warning."""
+    if ranks is not None and features is not None:
+        raise InputError("Give either ranks or features: features are there to make the ranks.")
+    graph = as_hypergraph(g)
+    design = design_for(model, graph)
+    r = None if ranks is None else align_ranks(graph, ranks)
+    table = None if features is None else prepare_features(graph, features, impute)
+    if remark:
+        remark_on_weights(graph, design.weighted)
+    draws = sample_posterior(
+        graph,
+        design,
+        settings,
+        r=r,
+        features=None if table is None else table.values,
+        sampler=sampler,
+        engine=engine,
+        progress=progress,
+        executor=executor,
+    )
+    return Posterior(model, graph, design, settings, draws, r, table)
 
 
 def optimize(

@@ -1,12 +1,11 @@
 """From a problem to its posterior draws, by whichever sampler takes it."""
 
-import warnings
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from cigam_bayes.aliases import FloatArray
-from cigam_bayes.errors import DiagnosticWarning, check_choice
+from cigam_bayes.errors import DiagnosticWarning, check_choice, warn
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.engines.fallback import ENGINES
 from cigam_bayes.inference.gamma_problem import gamma_problem
@@ -37,7 +36,7 @@ def sample_posterior(
     pool = None if executor is None else as_executor(executor)
     cautions = _improper_posterior(design) if kind == "latent" else []
     for caution in cautions:
-        warnings.warn(caution, DiagnosticWarning, stacklevel=3)
+        warn(caution, DiagnosticWarning)
 
     run_nuts = partial(
         nuts.sample_nuts, settings=settings, engine=engine, progress=progress, executor=pool

@@ -110,7 +110,7 @@ def geometry_of(graph: Hypergraph, design: Design, scale: WeightScale | None = N
         scale = scale or weight_scale(graph)
         by_size = np.argsort(graph.edge_sizes, kind="stable")
         log_weights = (np.log(graph.weights[by_size]) - scale.centre) / scale.spread
-        mix, guess = _with_weights(blocks, log_weights, degrees, telling, guess, scale.least_sd)
+        mix, guess[:] = _with_weights(blocks, log_weights, degrees, telling, guess, scale.least_sd)
         telling = degrees.astype(float)
     return Geometry(design, blocks, log_weights, scale, dense, complete, mix, guess, telling + 1)
 

@@ -16,7 +16,7 @@ def remark_on_weights(graph: Hypergraph, used: bool) -> None:
     """Warn before a fit that will pass over given weights, or may take them the wrong way."""
     if used and (remark := _contrary_remark(graph)):
         warn(remark)
-    elif not used and graph._weighting.source and weights_vary(graph):
+    elif not used and graph._weighting.source and _has_weights(graph):
         warn(_ignored_remark(graph))
 
 
@@ -28,22 +28,24 @@ def weights_text(fit: Posterior) -> str:
     """Whether the fit used the weights, and how much they told; empty if all are alike."""
     graph = fit.graph
     if not fit.design.weighted:
-        return _ignored_remark(graph) if weights_vary(graph) else ""
+        return _ignored_remark(graph) if _has_weights(graph) else ""
     explained, told = _contributions(fit)
     finding = (
-        f"Ranks explain {explained:.0%} of the variance of their logs, and the weights carry about "
-        f"{told:.0%} of the information on the ranks."
+        f"They carry about {told:.0%} of the information on the ranks, which explain "
+        f"{explained:.0%} of the variance of their logs."
     )
-    if explained < 0.005:
+    if min(explained, told) < 0.005:
         finding = "They tell next to nothing about the ranks."
     return "\n".join(filter(None, [weights_line(graph), finding, _contrary_remark(graph)]))
 
 
 def _ignored_remark(graph: Hypergraph) -> str:
     ignored = f"The model ignores weights, here from {_source(graph)}."
-    if weight_fault(graph):
-        return f"{ignored} Some are negative, missing or infinite, so no model here could use them."
-    return f"{ignored} cb.rank(g) uses them."
+    return f"{ignored} {weight_fault(graph) or 'cb.rank(g) uses them.'}"
+
+
+def _has_weights(graph: Hypergraph) -> bool:
+    return weights_vary(graph) or bool(weight_fault(graph))
 
 
 def _contrary_remark(graph: Hypergraph) -> str:
@@ -82,4 +84,6 @@ def _contributions(fit: Posterior) -> tuple[float, float]:
 
 
 def _source(graph: Hypergraph) -> str:
+    if graph._weighting.source == "weights=":
+        return "the argument weights="
     return graph._weighting.source or "the number of repeats of each edge"

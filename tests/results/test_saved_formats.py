@@ -54,3 +54,28 @@ def test_format_1_with_features():
     assert means(fit, "weights[age]", "intercept") == pytest.approx([0.462664, 0.230147], abs=1e-6)
     predicted = fit.predict(fit.graph.node_attributes[["age"]])
     assert predicted["rank_mean"].iloc[0] == pytest.approx(0.485359, abs=1e-6)
+
+
+def test_format_1_counts_every_edge_once():
+    assert load("format-1-layered").graph.weights.tolist() == [1] * 6
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "expected"),
+    [
+        (
+            "weighted",
+            cb.CIGAM(gamma="learn", weighted=True),
+            {"gamma": 1.530151, "weight_sd": 0.903186, "weight_level[3]": -4.74689},
+        ),
+        ("fixed-gamma", cb.CIGAM(gamma=0.5), {"zeta[3]": 18.040731, "weights[age]": 1.637191}),
+        ("paper", cb.CIGAM(), {"c[1]": 1.577599, "lam": 0.697527}),
+    ],
+)
+def test_format_2(name, model, expected):
+    with pytest.warns(cb.DiagnosticWarning, match="Do not trust"):
+        fit = cb.load(SAVED / f"format-2-{name}.nc")
+    assert fit.model == model and fit.ranking().index[0] == 7
+    assert fit.graph.weights.tolist() == [9, 4.5, 2, 3, 1.25, 0.5]
+    assert fit.graph._weighting.source == "weights="
+    assert means(fit, *expected) == pytest.approx(list(expected.values()), abs=1e-6)

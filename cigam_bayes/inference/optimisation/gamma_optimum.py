@@ -50,17 +50,7 @@ def optimise_gamma(
     """The maximum of the likelihood, or with `use_prior` the posterior mode."""
     objective = GammaObjective(geometry, use_prior, r, features)
     x, lower, upper = _start_and_bounds(objective, features)
-    if features is None:
-        found, converged = maximise(
-            lambda at: _curved(objective, at, lower < upper)[0],
-            _curved(objective, x, lower < upper)[0],
-            lower,
-            upper,
-            max_iterations=200,
-        )
-        x = found.x
-    else:
-        x, converged = _climb(objective, x, lower, upper)
+    x, converged = (_newton if features is None else _climb)(objective, x, lower, upper)
 
     objective.hold_order(x)
     point, zeta_slopes = _curved(objective, x, lower < upper)
@@ -115,6 +105,22 @@ def _curved(objective: GammaObjective, x: FloatArray, free: BoolArray) -> tuple[
     sizes, axes = np.linalg.eigh((curvature + curvature.T) / 2 / np.outer(unit, unit))
     information = (axes * np.abs(sizes)) @ axes.T * np.outer(unit, unit) * np.outer(free, free)
     return Point(x, here.value, free * here.gradient, information), zeta_slopes
+
+
+def _newton(
+    objective: GammaObjective, x: FloatArray, lower: FloatArray, upper: FloatArray
+) -> tuple[FloatArray, bool]:
+    """Newton's method on the coordinates that are free, and whether it converged."""
+    free, x = lower < upper, x.copy()
+
+    def among_free(values: FloatArray) -> Point:
+        x[free] = values
+        point = _curved(objective, x, free)[0]
+        return Point(values, point.value, point.gradient[free], point.information[free][:, free])
+
+    found, converged = maximise(among_free, among_free(x[free]), lower[free], upper[free], 200)
+    x[free] = found.x
+    return x, converged
 
 
 def _climb(

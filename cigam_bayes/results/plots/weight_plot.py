@@ -54,5 +54,7 @@ def plot_weights(fit: Posterior, ax: Axes | None) -> Axes:
     adjusted = f", adjusted to size {usual}" * (len(scores) > 1)
     ax.set(yscale="log", xlabel=f"Score of the edge{adjusted}", ylabel=f"Weight{adjusted}")
     style.plain_log_ticks(ax)
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, top * (top / bottom) ** 0.25)  # room for the legend
     ax.legend(frameon=False, fontsize="small", loc="upper left")
     return ax

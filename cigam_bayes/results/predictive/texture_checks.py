@@ -55,10 +55,16 @@ class TextureTally:
         }
         if law.weights is not None:
             drawn = [law.weights.draw(rows.shape[1], law.score(rows), rng) for rows in simulated]
-            logs = np.log(self._weights), np.concatenate(drawn)
+            logs = np.log(self._weights), self._as_recorded(np.concatenate(drawn))
             found["weights"] = [weight_profile(law, *each) for each in zip(both, logs, strict=True)]
         for name, (observed, replicated) in found.items():
             self._pairs.setdefault(name, []).append((np.array(observed), np.array(replicated)))
+
+    def _as_recorded(self, log_weights: FloatArray) -> FloatArray:
+        """Whole numbers from 1 where the network has counts, which no smooth law would give."""
+        if np.any(self._weights % 1):
+            return log_weights
+        return np.log(np.maximum(np.rint(np.exp(log_weights)), 1))
 
     def textures(self, tail: float) -> Iterator[tuple[str, Texture]]:
         for name, pairs in self._pairs.items():

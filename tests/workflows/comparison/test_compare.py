@@ -27,7 +27,7 @@ def table():
 
 def test_one_row_a_model_with_the_likelihood_of_its_own_fit(table):
     assert isinstance(table, pd.DataFrame) and type(table.head()) is pd.DataFrame
-    assert len(table) == 7 and (table["status"] == "ok").all()
+    assert len(table) == 8 and (table["status"] == "ok").all()
     assert (table["likelihood"] == "exact").all() and (table["seconds"] > 0).all()
     best = cb.CIGAM(zeta=2).optimize(GRAPH, cb.scale_ranks(GRAPH.degrees))
     row = table.loc["CIGAM (zeta=2), degree ranks"]
