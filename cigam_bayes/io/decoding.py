@@ -26,6 +26,21 @@ _WESTERN_RUN = re.compile("ç[ãõàäü]|é[éçâë]|ää|öö|[äöü]ß|ñ[�
 _CENTRAL = re.compile(r"\bè[a-z]|[aeiou]è|è[aeiouk]|[aeiou]ø|ø[aeiou]|iæ\b|ñ[^aeiouáéíóú]|ê\b")
 
 
+# Where a byte cannot be decoded, a private character of its own stands in for it.
+_STAND_INS = {code: 0x10FF00 + code % 256 for code in (*map(ord, _CONTROL), *range(0xDC80, 0xDD00))}
+
+
+class Garbled(InputError):
+    """Some bytes cannot be decoded. `text` has stand-ins for them, which `is_garbled` finds."""
+
+    text: str
+    line: int
+
+
+def is_garbled(text: str) -> bool:
+    return bool(re.search("[\U0010ff00-\U0010ffff]", text))
+
+
 def decode(data: bytes, request: Request) -> str:
     """The text, with no byte-order mark and with every line ending in a plain newline."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
@@ -47,16 +62,29 @@ def decode(data: bytes, request: Request) -> str:
         text = _legacy(data, error.start, request)
     except ValueError as error:
         raise request.error(f"Cannot decode it as {encoding!r} ({error}).") from None
+    text = _plain_lines(text)
+    for character in _CONTROL:
+        if character in text and character != request.delimiter:
+            line = text.count("\n", 0, text.index(character)) + 1
+            refusal = _not_text(request, character, line)
+            raise refusal if "\0" in text else _garbled(refusal, text, line)
+    if not text or text.isspace():
+        raise request.error("The file is empty. Check that it was saved whole.")
+    return text
+
+
+def _plain_lines(text: str) -> str:
     # Files that were joined end to end have marks in the middle; DOS ended them with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    for character in _CONTROL:
-        if character in text and character != request.delimiter:
-            raise _not_text(request, character, text.count("\n", 0, text.index(character)) + 1)
-    if not text or text.isspace():
-        raise request.error("The file is empty. Check that it was saved whole.")
     return text
+
+
+def _garbled(error: InputError, text: str, line: int) -> Garbled:
+    trouble = Garbled(str(error))
+    trouble.text, trouble.line = _plain_lines(text).translate(_STAND_INS), line
+    return trouble
 
 
 def _wide(data: bytes) -> str | None:
@@ -75,7 +103,8 @@ def _legacy(data: bytes, start: int, request: Request) -> str:
         raise _not_text(request, "\0", data.count(b"\n", 0, data.index(0)) + 1)
     stray = re.findall("[\udc80-\udcff]", as_utf8 := data.decode("utf-8", "surrogateescape"))
     if len(re.findall("[\xc0-\u017f]", as_utf8)) > len(stray):
-        raise request.error("The text is UTF-8 but for a few bytes. Type this line again.", line)
+        error = request.error("The text is UTF-8 but for a few bytes. Type this line again.", line)
+        raise _garbled(error, as_utf8, line)
     sample = data[max(data.rfind(b"\n", 0, start) + 1, start - 20) : start + 20].splitlines()[0]
     text = data.decode("cp1252", errors="replace")
     lower = text.lower()
@@ -94,11 +123,12 @@ def _legacy(data: bytes, start: int, request: Request) -> str:
         return text
     readings = {sample.decode(page, errors="replace"): page for page in reversed(_CODE_PAGES)}
     shown = ", ".join(f"{reading!r} in {page}" for reading, page in reversed(readings.items()))
-    raise request.error(
+    error = request.error(
         f"The text is not UTF-8, and its code page is unclear: it reads {shown}. "
         f"Save it as UTF-8, or name the right one with {option('encoding')}.",
         line,
     )
+    raise _garbled(error, as_utf8, line)
 
 
 def _not_text(request: Request, character: str, line: int) -> InputError:

@@ -12,7 +12,9 @@ from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
 from cigam_bayes.errors import name_some
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables.table import Table
+from cigam_bayes.network import limits
 from cigam_bayes.network.labels import CANONICAL_INTEGER, plain_label, typed_labels
+from cigam_bayes.network.numbering import number_edges
 from cigam_bayes.network.numerals import any_number, means_missing
 
 # A whole number as pandas and NumPy write one from a column of floats.
@@ -35,6 +37,17 @@ class Listing:
         """A graph that declares all its nodes."""
         members = np.column_stack([first, second]).astype(np.int64).ravel()
         return cls(members, np.full(len(first), 2), labels, True, **rest)
+
+    @classmethod
+    def of_edges(
+        cls,
+        edges: Iterable[Iterable[Hashable]],
+        nodes: Mapping[Any, Mapping[Any, Any]] | None = None,
+    ) -> Self:
+        """Edges as lists of labels. `nodes` has the attributes of those that are declared."""
+        members, sizes, labels, n_declared = number_edges(edges, nodes, question=False)
+        attributes = attribute_table(nodes.get(label, {}) for label in labels) if nodes else None
+        return cls(members, sizes, labels, np.arange(len(labels)) < n_declared, attributes)
 
     @classmethod
     def of_memberships(
@@ -121,13 +134,27 @@ def _whole_numbers(table: Table, used: IntArray, texts: list[str]) -> list[int] 
     return [int(float(text)) if "." in text else int(text) for text in texts]
 
 
+def typed(listing: Listing) -> Listing:
+    """With integers for labels, if all are the texts of such."""
+    if not all(isinstance(label, str) for label in listing.labels):
+        return listing
+    return replace(listing, labels=typed_labels(list(map(str, listing.labels))))
+
+
 def attribute_table(records: Iterable[Mapping[Any, Any]]) -> pd.DataFrame | None:
     """One row for each node's attributes, without those that are lists or dictionaries."""
     rows = [
         {name: value for name, value in record.items() if pd.api.types.is_scalar(value)}
         for record in records
     ]
-    return pd.DataFrame(rows, dtype=object).infer_objects() if any(rows) else None
+    if not any(rows):
+        return None
+    limits.check_limit(len(rows) * len(set().union(*rows)), limits.MAX_MEMBERS, "node attributes")
+    table = pd.DataFrame(rows, dtype=object)
+    try:
+        return table.infer_objects()
+    except (OverflowError, UnicodeError):  # an integer that no float holds, or half a character
+        return table
 
 
 def weight_in(value: Any) -> float:
@@ -154,6 +181,10 @@ def weights_in(
             raise request.error(f"No edge has the attribute {request.weight!r}. They have {have}.")
         return None
     weights = np.array([weight_in(record.get(name)) for record in records], dtype=float)
+    is_text = (isinstance(value := r.get(name), str) and not means_missing(value) for r in records)
+    if not request.weight and np.isnan(weights).all() and any(is_text):
+        request.doubt(f"The attribute {name!r} holds no numbers, and was not taken as weights.")
+        return None
     return weights, f"the attribute {name!r}"
 
 

@@ -1,6 +1,7 @@
 """Adjacency and incidence matrices as numbers, wherever they came from."""
 
-from collections.abc import Hashable, Sequence
+import inspect
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -72,6 +73,11 @@ def incidence(matrix: Any, labels: Sequence[Hashable], request: Request) -> List
 def _source(weights: Any) -> str:
     """Zeros and ones say which edges there are, and give no weights."""
     return "" if (weights == 1).all() else "the matrix"
+
+
+def sparse_arrays(reader: Callable[..., Any]) -> dict[str, bool]:
+    """The option that asks a reader of SciPy for arrays: new in 1.15, and warned of from 1.18."""
+    return {"spmatrix": False} if "spmatrix" in inspect.signature(reader).parameters else {}
 
 
 def _numbered(n_nodes: int, first: int) -> range:

@@ -1,26 +1,25 @@
 """`read`: from a file, table, matrix or graph object to a Hypergraph."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cigam_bayes.errors import check_choice, name_some
+from cigam_bayes.io.declared_nodes import with_nodes
 from cigam_bayes.io.formats import recognition
-from cigam_bayes.io.formats.recognition import FORMATS
+from cigam_bayes.io.formats.catalogue import FORMATS
 from cigam_bayes.io.layouts import table_edges
 from cigam_bayes.io.listing import Listing
-from cigam_bayes.io.node_tables import read_nodes
 from cigam_bayes.io.objects import graphs, ndarrays
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables.frames import frame_table
 from cigam_bayes.io.unpacking import is_file, place_of
 from cigam_bayes.io.weighing import weighted_network
 from cigam_bayes.network.hypergraph import Hypergraph
-from cigam_bayes.network.labels import look_alikes, positions_among
-from cigam_bayes.network.numbering import listed_nodes, number_edges
+from cigam_bayes.network.labels import look_alikes
+from cigam_bayes.network.numbering import number_edges
 from cigam_bayes.network.weighting import Weighting, given_weights
 
 
@@ -42,7 +41,7 @@ def read(
     transpose: bool | None = None,
     nodes: Any = None,
 ) -> Hypergraph:
-    """Read a file, an nverts folder, a DataFrame, a matrix, or a NetworkX or XGI object.
+    """Read a file, a folder or archive, a DataFrame, a matrix, or a NetworkX or XGI object.
 
     >>> import io
     >>> read(io.StringIO("paper,author\\np1,Ann\\np1,Bo\\np1,Cy")).edges
@@ -54,13 +53,14 @@ def read(
 
     format: one of `FORMATS`.
     columns: those with the nodes, by name or by position from 0; for memberships, group first.
+        In a tagged bibliography, the field with the names, such as "AF".
     header: whether the first row names the columns.
     skip: lines to pass over at the top.
     comments: the mark that starts a comment line, or "none".
     delimiter, separator: what parts the cells of a row, and the members listed in one cell.
     decimal: "." or ",".
     encoding: of a text file with no byte-order mark, such as "cp1250".
-    sheet: the Excel sheet, MATLAB variable or Pajek network.
+    sheet: the Excel sheet, array, Pajek network, UCINET matrix, or file of an archive.
     weight: the column or attribute with the weights, or False for none. A zero weight is no edge.
         Repeats and directions are summed; with no weights, the number of repeats is the weight.
     min_weight: keep only the rows or edges of at least this weight, or of so many repeats.
@@ -103,7 +103,7 @@ def _network(source: Any, request: Request, nodes: Any, weights: Any = None) -> 
                 given_weights(weights, len(listing.sizes)), "weights=", request
             )
         if nodes is not None:
-            listing = _with_nodes(listing, nodes, request)
+            listing = with_nodes(listing, nodes, request)
         graph = weighted_network(listing, request)
     if isinstance(source, Hypergraph) and request.min_weight is None and weights is None:
         vars(graph)["_weighting"] = Weighting() if request.weight is False else source._weighting
@@ -139,38 +139,6 @@ def _listing(source: Any, request: Request) -> Listing:
     if hasattr(source, "nodes") or isinstance(source, bytes):
         raise request.error("This kind of object cannot be read. Pass its edges as a list.")
     return Listing(*number_edges(source)[:3])
-
-
-def _with_nodes(listing: Listing, nodes: Any, request: Request) -> Listing:
-    """Declare the nodes in `nodes=`, matched to those read as 7 matches "7"."""
-    table = None
-    if isinstance(nodes, pd.DataFrame) or (is_file(nodes) and not isinstance(nodes, pd.Series)):
-        table = read_nodes(nodes, request)
-        nodes = table.index.tolist()
-    given = listed_nodes(nodes)
-    found = positions_among(listing.labels, given)
-    if len(found) and given and (found < 0).all():
-        raise request.error(
-            f"No label in nodes ({name_some(given, 3)}) is a node of the edges "
-            f"({name_some(listing.labels[:3])}). Label both alike."
-        )
-    if (found < 0).any():
-        unlisted = [listing.labels[i] for i in np.flatnonzero(found < 0).tolist()]
-        request.note(f"Also counted, though not in nodes: {name_some(unlisted)}.")
-    new = np.setdiff1d(np.arange(len(given)), found)
-    labels: list[Hashable] = [*listing.labels, *(given[i] for i in new.tolist())]
-    rows = np.concatenate([found, new])
-    declared = rows >= 0
-    declared[: len(found)] |= listing.declared
-    frames = []
-    if listing.attributes is not None:
-        frames.append(listing.attributes.reset_index(drop=True).reindex(range(len(labels))))
-    if table is not None and table.shape[1]:
-        frames.append(table.reset_index(drop=True).reindex(rows).reset_index(drop=True))
-    attributes = pd.concat(frames, axis=1) if frames else None
-    if attributes is not None:
-        attributes = attributes.loc[:, ~attributes.columns.duplicated(keep="last")]
-    return replace(listing, labels=labels, declared=declared, attributes=attributes)
 
 
 def _remark_on(graph: Hypergraph, request: Request) -> None:

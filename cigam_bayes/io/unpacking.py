@@ -1,18 +1,31 @@
-"""The bytes of a file, unpacked if it is compressed, within the limits."""
+"""The bytes of a file, and the files of a folder or archive, unpacked within the limits."""
 
 import bz2
 import gzip
 import io
 import lzma
 import os
+import re
+import tarfile
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path, PurePath
 from typing import IO, Any
 
 from cigam_bayes.io.request import Request
 from cigam_bayes.network import limits
 
+Files = dict[str, Callable[[], bytes]]  # of a folder or an archive: each name, and its content
+
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_HIDDEN = re.compile(r"(?i)(^|/)(\.[^./]|__MACOSX|~\$|thumbs\.db|desktop\.ini)")
+_DOCUMENT = re.compile(
+    r"(?i)(^|/)(read[ _-]?me|licen[sc]e|(copying|citation|changelog|description|codebook|gprops"
+    r"|manifest|about|metadata)(\.\w+)?$)[^/]*$"
+    r"|\.(md|rst|html?|pdf|docx?|rtf|png|jpe?g|gif|svg|py|r|m|sh|ipynb|ya?ml|cff|log)$"
+)
 _STEP = 1 << 22
 _PACKED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
 _OPENERS: dict[bytes, Callable[..., Any]] = {
@@ -43,18 +56,90 @@ def suffix_of(name: str) -> str:
 
 
 def load(source: Any, request: Request) -> bytes:
+    """The content of a path or an open file, or of the one file in an archive."""
+    data = expanded(source, request)
+    if (files := archive_files(data, request)) is None:
+        return data
+    if len(names := without_documents(files)) != 1:
+        raise request.error(f"This archive holds {len(names)} files. Unpack it, and give one file.")
+    return files[names[0]]()
+
+
+def expanded(source: Any, request: Request) -> bytes:
     """The content of a path or an open file. Compression is known by content, not by name."""
-    data = _raw(source, request)
+    return _decompressed(_raw(source, request), request)
+
+
+def folder_files(folder: Path, request: Request) -> Files:
+    def content(path: Path) -> bytes:
+        return expanded(path, replace(request, place=str(path)))
+
+    try:
+        paths = [path for path in sorted(folder.iterdir()) if path.is_file()]
+    except OSError as error:
+        raise request.error(f"Cannot look into the folder: {error.strerror}.") from error
+    return {path.name: partial(content, path) for path in paths if not _HIDDEN.search(path.name)}
+
+
+def archive_files(data: bytes, request: Request) -> Files | None:
+    """The files of a zip or tar archive; None for anything else, a workbook included.
+
+    They are read in memory, so no name in an archive is ever a path on the disk.
+    """
+    openers: dict[str, Callable[[], Any]]
+    if data.startswith(_ZIP):
+        with request.parsing("a zip archive or workbook"):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+        # zipfile stops reading a member at the size that it declares.
+        limits.check_unpacked(sum(item.file_size for item in archive.infolist()), len(data))
+        openers = {n: partial(archive.open, n) for n in archive.namelist() if not n.endswith("/")}
+        if any(name.startswith("xl/") for name in openers):
+            return None
+        if "content.xml" in openers:
+            raise request.error("This is an OpenDocument file. Save it as .xlsx or .csv.")
+    elif data[257:262] == b"ustar" and b"\0" in data[:257]:
+        with request.parsing("a tar archive"):
+            tar = tarfile.TarFile(fileobj=io.BytesIO(data))
+            members = [member for member in tar if member.isfile()]
+        limits.check_unpacked(sum(member.size for member in members), len(data))
+        openers = {m.name.removeprefix("./"): partial(tar.extractfile, m) for m in members}
+    else:
+        return None
+    total = 0
+
+    def content(name: str) -> bytes:
+        """All members together are held to the limit, however often they were compressed."""
+        nonlocal total
+        with request.parsing("an archive"), openers[name]() as stream:
+            packed = _drain(stream, lambda n: limits.check_unpacked(n, len(data)))
+        whole = _decompressed(packed, request, len(data))
+        total += len(whole)
+        limits.check_unpacked(total, len(data))
+        return whole
+
+    return {name: partial(content, name) for name in openers if not _HIDDEN.search(name)}
+
+
+def zip_names(data: bytes) -> list[str]:
+    """The names in a zip archive; none if it is damaged, which `archive_files` then reports."""
+    try:
+        return zipfile.ZipFile(io.BytesIO(data)).namelist() if data.startswith(_ZIP) else []
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError):
+        return []
+
+
+def without_documents(files: Files) -> list[str]:
+    """The names of the files that may hold data."""
+    return [name for name in files if not _DOCUMENT.search(name)]
+
+
+def _decompressed(data: bytes, request: Request, n_packed: int | None = None) -> bytes:
+    n_packed = min(n_packed or len(data), len(data))
     for _ in range(2):  # a download is sometimes compressed twice
         for magic, opener in _OPENERS.items():
             if data.startswith(magic):
-                with request.parsing("a compressed file"):
-                    data = _expand(opener, data)
-    if data.startswith(b"PK\x03\x04"):
-        with request.parsing("a zip archive or workbook"):
-            data = _unzip(data, request)
-    if data[257:262] == b"ustar" and b"\0" in data[:257]:
-        raise request.error("This is a tar archive. Unpack it, and give the file or folder inside.")
+                with request.parsing("a compressed file"), opener(io.BytesIO(data)) as stream:
+                    data = _drain(stream, lambda n: limits.check_unpacked(n, n_packed))
     return data
 
 
@@ -86,26 +171,3 @@ def _drain(stream: IO[bytes], check: Callable[[int], None]) -> bytes:
         collected.write(piece)
         check(collected.tell())
     return collected.getvalue()
-
-
-def _expand(opener: Callable[..., Any], data: bytes) -> bytes:
-    with opener(io.BytesIO(data)) as stream:
-        return _drain(stream, lambda n: limits.check_unpacked(n, len(data)))
-
-
-def _unzip(data: bytes, request: Request) -> bytes:
-    """The one file in an archive; a workbook stays as it is."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        # zipfile stops reading a member at the size that it declares.
-        limits.check_unpacked(sum(item.file_size for item in archive.infolist()), len(data))
-        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
-        if any(name.startswith("xl/") for name in names):
-            return data
-        if "content.xml" in names:
-            raise request.error("This is an OpenDocument file. Save it as .xlsx or .csv.")
-        if len(names) != 1:
-            raise request.error(
-                f"This archive holds {len(names)} files. Unpack it, and give one file or folder."
-            )
-        with archive.open(names[0]) as stream:
-            return _drain(stream, lambda n: limits.check_unpacked(n, len(data)))

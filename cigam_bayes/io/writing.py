@@ -35,6 +35,8 @@ def write(g: NetworkLike, path: PathLike, format: str | None = None) -> None:
     `format` is one of `WRITE_FORMATS`. By default .json is HIF, .net Pajek and .graphml GraphML;
     .csv, .tsv and .txt are an edge list if that loses nothing, else one edge a line. A further
     .gz, .bz2 or .xz compresses. What a format cannot hold is refused; HIF holds everything.
+
+    Weights are written unless all are 1: as a last column, or first on the line of a hyperedge.
     """
     graph, suffix = as_hypergraph(g), suffix_of(str(path))
     if Path(path).suffix.lower() in (".zip", ".gzip"):

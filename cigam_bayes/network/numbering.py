@@ -39,9 +39,12 @@ def is_edge_collection(source: Any) -> bool:
 
 
 def number_edges(
-    edges: Any, nodes: Iterable[Hashable] | None = None
+    edges: Any, nodes: Iterable[Hashable] | None = None, question: bool = True
 ) -> tuple[IntArray, IntArray, list[Hashable], int]:
-    """Members, sizes and labels, and how many of the labels, from the first, are in `nodes`."""
+    """Members, sizes and labels, and how many of the labels, from the first, are in `nodes`.
+
+    With `question`, triples that look like a pair and its weight are not taken in silence.
+    """
     numbers = new_numbering()
     number_of = numbers.__getitem__
     for label in listed_nodes(nodes):
@@ -67,7 +70,8 @@ def number_edges(
     flat, counts = np.array(members, dtype=np.int64), np.array(sizes, dtype=np.int64)
     if len(kinds := set(map(type, labels))) > 1 or not kinds <= {str, int}:
         _refuse_missing(flat, counts, labels)
-        _question_weights(flat, counts, labels)
+        if question:
+            _question_weights(flat, counts, labels)
     return flat, counts, labels, n_declared
 
 

@@ -6,16 +6,17 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 from typing import Any
 
 import numpy as np
 
 from cigam_bayes.errors import InputError, name_some
+from cigam_bayes.io.formats import weighted_lines
 from cigam_bayes.io.formats.hif import TYPED_LABELS
 from cigam_bayes.io.formulas import escape_cell
 from cigam_bayes.io.layouts.banners import banner
-from cigam_bayes.network.conversion import attributes_by_node
+from cigam_bayes.network.conversion import attributes_by_node, portable_weights
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.network.labels import encode_labels
 
@@ -37,17 +38,21 @@ def edgelist(graph: Hypergraph, delimiter: str) -> Iterator[str]:
     cells = _cells(graph)
     if not _has_plain_labels(graph):
         yield banner("edgelist", delimiter)
-    yield f"source{delimiter}target\n"
-    for edge in _edges(graph, cells):
+    title, ends = _weight_column(graph, delimiter)
+    yield f"source{delimiter}target{title}\n"
+    for edge, end in zip(_edges(graph, cells), ends, strict=True):
         # An edge that is spelled like the header would be taken for a copy of it.
-        yield delimiter.join(edge[::-1] if edge == ["source", "target"] else edge) + "\n"
+        yield delimiter.join(edge[::-1] if edge == ["source", "target"] else edge) + end + "\n"
 
 
 def hyperedges(graph: Hypergraph, delimiter: str) -> Iterator[str]:
     cells = _cells(graph)
-    yield banner("hyperedges", delimiter)
-    yield from (delimiter.join(edge) + "\n" for edge in _edges(graph, cells))
-    yield from (cells[i] + "\n" for i in np.flatnonzero(graph.degrees == 0).tolist())
+    edges, alone = _edges(graph, cells), [[cells[i]] for i in np.flatnonzero(graph.degrees == 0)]
+    if graph._is_weighted:
+        edges = ([weight, *edge] for weight, edge in zip(_weights(graph, ""), edges, strict=True))
+        alone = [["", *row] for row in alone]
+    yield weighted_lines.BANNER if graph._is_weighted else banner("hyperedges", delimiter)
+    yield from (delimiter.join(row) + "\n" for row in chain(edges, alone))
 
 
 def memberships(graph: Hypergraph, delimiter: str) -> Iterator[str]:
@@ -55,9 +60,10 @@ def memberships(graph: Hypergraph, delimiter: str) -> Iterator[str]:
     cells = _cells(graph)
     if not _has_plain_labels(graph):
         yield banner("memberships", delimiter)
-    yield f"edge{delimiter}node\n"
-    for number, edge in enumerate(_edges(graph, cells)):
-        yield from (f"{number}{delimiter}{cell}\n" for cell in edge)
+    title, ends = _weight_column(graph, delimiter)
+    yield f"edge{delimiter}node{title}\n"
+    for number, (edge, end) in enumerate(zip(_edges(graph, cells), ends, strict=True)):
+        yield from (f"{number}{delimiter}{cell}{end}\n" for cell in edge)
 
 
 def pajek(graph: Hypergraph) -> Iterator[str]:
@@ -68,7 +74,8 @@ def pajek(graph: Hypergraph) -> Iterator[str]:
     yield f"*Vertices {graph.n_nodes}\n"
     yield from (f'{number} "{text}"\n' for number, text in enumerate(texts, start=1))
     yield "*Edges\n"
-    yield from (f"{a} {b}\n" for a, b in _edges(graph, range(1, graph.n_nodes + 1)))
+    pairs, ends = _edges(graph, range(1, graph.n_nodes + 1)), _weight_column(graph, " ", "nan")[1]
+    yield from (f"{a} {b}{end}\n" for (a, b), end in zip(pairs, ends, strict=True))
 
 
 def graphml(graph: Hypergraph) -> Iterator[str]:
@@ -100,6 +107,15 @@ def hif(graph: Hypergraph) -> Iterator[str]:
         if attributes:
             record["attrs"] = {key: _scalar(value) for key, value in attributes.items()}
         yield ("," if number else "") + "\n" + json.dumps(record)
+    if graph._is_weighted:
+        yield '\n],\n"edges": ['
+        for number, weight in enumerate(portable_weights(graph)):
+            # XGI reads the attribute. What JSON has no number for can be text only there.
+            record = (
+                {"edge": number, "weight": weight} if math.isfinite(weight) else {"edge": number}
+            )
+            record["attrs"] = {"weight": _scalar(weight)}
+            yield ("," if number else "") + "\n" + json.dumps(record)
     yield '\n],\n"incidences": ['
     for number, edge in enumerate(_edges(graph, [json.dumps(name) for name in ids])):
         lines = (f'\n{{"edge": {number}, "node": {name}}}' for name in edge)
@@ -117,6 +133,19 @@ def _edges(graph: Hypergraph, names: Sequence[Any]) -> Iterator[list[Any]]:
         offsets = graph.offsets[start : start + _STEP + 1]
         members = [names[i] for i in graph.members[offsets[0] : offsets[-1]].tolist()]
         yield from (members[a:b] for a, b in pairwise((offsets - offsets[0]).tolist()))
+
+
+def _weights(graph: Hypergraph, missing: str) -> Iterator[str]:
+    """Each weight in the fewest digits that give it back exactly."""
+    for weight in portable_weights(graph):
+        yield missing if math.isnan(weight) else repr(weight).removesuffix(".0")
+
+
+def _weight_column(graph: Hypergraph, mark: str, missing: str = "") -> tuple[str, Iterator[str]]:
+    """What ends the header and each row: nothing, if every edge weighs 1."""
+    if not graph._is_weighted:
+        return "", repeat("", graph.n_edges)
+    return f"{mark}weight", (mark + weight for weight in _weights(graph, missing))
 
 
 def _scalar(value: Any) -> Any:

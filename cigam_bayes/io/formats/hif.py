@@ -1,17 +1,14 @@
 """The Hypergraph Interchange Format, held to the rules of its schema."""
 
-import json
-import re
 import reprlib
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from cigam_bayes.errors import name_some
+from cigam_bayes.errors import name_some, option
 from cigam_bayes.io.listing import Listing, attribute_table, weight_in, weights_in
 from cigam_bayes.io.request import Request
-from cigam_bayes.network import limits
 from cigam_bayes.network.labels import decode_labels
 from cigam_bayes.network.numbering import new_numbering
 
@@ -43,12 +40,17 @@ _RECORDS = {
 }
 
 
-def read(text: str, request: Request) -> Listing:
-    document = _parse(text, request)
+def is_hif(document: Any) -> bool:
+    return isinstance(document, dict) and "incidences" in document
+
+
+def read(document: Any, request: Request) -> Listing:
+    if request.format not in (None, "hif", "json"):
+        raise request.error(f"This is hif, not {request.format}. Leave {option('format')} out.")
     if fault := _fault(document, _TOP, ("incidences",)):
         raise request.error(
-            f"This is not valid HIF: the top level {fault}. Correct it, or load other JSON "
-            "yourself and pass its edges to Hypergraph."
+            f"This is not valid HIF: the top level {fault}. Nor is it node-link JSON, or that of "
+            "XGI or hypergraphx. Correct it, or load it yourself and pass its edges to Hypergraph."
         )
     for section, (rules, required) in _RECORDS.items():
         for number, record in enumerate(document.get(section, ())):
@@ -95,24 +97,6 @@ def read(text: str, request: Request) -> Listing:
         declared=np.arange(len(labels)) < len(nodes),
         attributes=attribute_table(nodes.get(name, {}) for name in labels),
     )
-
-
-def _parse(text: str, request: Request) -> Any:
-    bare = re.sub(r'"(?:[^"\\\n]++|\\.)*+"?', "", text).encode()
-    brackets = np.frombuffer(bare.translate(None, bytes(set(range(256)) - set(b"[]{}"))), np.uint8)
-    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
-    depth = int(np.cumsum(steps, dtype=np.int32).max(initial=0))
-    limits.check_limit(depth, limits.MAX_JSON_DEPTH, "levels of nesting in the JSON")
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise request.error(
-            f"This is not valid JSON ({error.msg}, column {error.colno}). Correct it, or export "
-            "it again.",
-            error.lineno,
-        ) from None
-    except ValueError as error:
-        raise request.error(f"This is not usable JSON ({error}).") from None
 
 
 def _fault(record: Any, rules: dict[str, Rule], required: tuple[str, ...]) -> str | None:

@@ -2,17 +2,17 @@
 
 import io
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from cigam_bayes.io.listing import Listing, named_if_distinct
-from cigam_bayes.io.objects import ndarrays
+from cigam_bayes.io.formats import named_arrays
+from cigam_bayes.io.listing import Listing
+from cigam_bayes.io.matrices import sparse_arrays
 from cigam_bayes.io.request import Request
-from cigam_bayes.io.tables.workbooks import choose_part
 from cigam_bayes.network import limits
+
+SIGNATURE = rb"(?s)MATLAB \d\.\d MAT.{0,1000}\0"
 
 
 def read(data: bytes, request: Request) -> Listing:
@@ -24,30 +24,8 @@ def read(data: bytes, request: Request) -> Listing:
         for _, shape, kind in whosmat(io.BytesIO(data)):
             size = max(shape) if kind in ("sparse", "logical") else int(np.prod(shape, dtype=float))
             limits.check_limit(size, limits.MAX_MEMBERS, "entries in one variable")
-        variables = dict(_flattened(loadmat(io.BytesIO(data))))
-    numeric = {name: v for name, v in variables.items() if v.dtype.kind in "biuf" and v.ndim == 2}
-    matrices = [name for name, value in numeric.items() if min(value.shape) > 1]
-    squares = [name for name in matrices if len(set(numeric[name].shape)) == 1]
-    if not matrices:
-        raise request.error("It holds no matrix of real numbers. Save the adjacency matrix in it.")
-    if request.sheet is None and len(squares or matrices) == 1:
-        name = (squares or matrices)[0]
-    else:
-        name = choose_part(matrices, request, "matrix")
-    request.note(f"Read the MATLAB variable {name!r}.")
-    listing = ndarrays.read(numeric[name], request, first=1)
-    n = len(listing.labels)
-    if listing.declared is not True:
-        return listing
-    vectors = {
-        key: value.ravel().astype(float)
-        for key, value in numeric.items()
-        if isinstance(value, np.ndarray) and value.shape in ((n, 1), (1, n))
-    }
-    listing = replace(listing, attributes=pd.DataFrame(vectors) if vectors else None)
-    texts = {key: names for key, value in variables.items() if len(names := _texts(value)) == n}
-    best = sorted(texts, key=lambda key: not any(word in key.lower() for word in ("label", "name")))
-    return named_if_distinct(listing, texts[best[0]], request) if best else listing
+        variables = dict(_flattened(loadmat(io.BytesIO(data), **sparse_arrays(loadmat))))
+    return named_arrays.read(variables, "MATLAB variable", 1, request)
 
 
 def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -60,12 +38,3 @@ def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[st
             yield from _flattened(fields, f"{prefix}{name}.")
         else:
             yield prefix + name, value
-
-
-def _texts(value: Any) -> list[str]:
-    """The rows of a character matrix, or the texts in a cell array."""
-    if value.dtype.kind == "U":
-        return [str(text).strip() for text in value.ravel()]
-    if value.dtype == object and all(np.asarray(cell).dtype.kind == "U" for cell in value.ravel()):
-        return ["".join(cell.ravel()).strip() for cell in value.ravel()]
-    return []

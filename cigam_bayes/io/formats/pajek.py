@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,12 @@ from cigam_bayes.io.tables.workbooks import choose_part
 from cigam_bayes.network import limits
 from cigam_bayes.network.numerals import any_number
 
+SIGNATURE = r"(?i)(?:(?:[%#]|/\*|\*(?!vertices|network)[a-z]).*+\s*+)*+\*(vertices|network)\b"
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_OPEN_LABEL = re.compile(r'\S+\s+"[^"]*')
 _BLOCKS = ("network", "partition", "vector", "permutation", "cluster", "hierarchy")
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
+_SINGULAR = {"edge": "edges", "arc": "arcs", "edgelist": "edgeslist", "arclist": "arcslist"}
 _MISSING = (9999998, 999999998, 999999999)
 
 
@@ -43,6 +47,7 @@ def read(text: str, request: Request) -> Listing:
     n = network.counts[0]
     names: dict[int, str] = {}
     links: list[tuple[int, int, float]] = []
+    lines: list[int] = []
     n_matrix_rows = 0
     for line, section, words in network.rows:
         if section == "vertices":
@@ -52,15 +57,21 @@ def read(text: str, request: Request) -> Listing:
             n_matrix_rows += 1
         else:
             links += _links(words, section.endswith("list"), n, line, request)
+        lines += [line] * (len(links) - len(lines))
         if section.startswith("arcs"):
             request.ignored.add("direction")
     if n_matrix_rows % max(network.counts[-1], 1):
         raise request.error("The *Matrix has too few or too many rows. Check that it is whole.")
     first, second, weights = np.array(links, dtype=float).reshape(-1, 3).T
+    where = np.array(lines, dtype=np.int64)
     if n_matrix_rows and set(links) == {(b, a, weight) for a, b, weight in links}:
-        first, second, weights = (part[first <= second] for part in (first, second, weights))
+        first, second, weights, where = (
+            a[first <= second] for a in (first, second, weights, where)
+        )
     listing = Listing.of_pairs(first, second, range(1, n + 1), attributes=_attributes(blocks, n))
-    listing = listing.weighed(weights, "" if (weights == 1).all() else "the line values", request)
+    listing = listing.weighed(
+        weights, "" if (weights == 1).all() else "the line values", request, where
+    )
     if any(names.values()):
         listing = named_if_distinct(
             listing, [names.get(i) or str(i + 1) for i in range(n)], request
@@ -73,17 +84,20 @@ def read(text: str, request: Request) -> Listing:
 def _blocks(text: str, request: Request) -> Iterator[_Block]:
     block, section = _Block("network", ""), ""
     for line, content in enumerate(map(str.strip, text.split("\n")), start=1):
-        if not content or content[0] in "%#":
+        if not content or content.startswith(("%", "#", "/*")):
             continue
-        if content[0] != "*":
+        if content[0] != "*" and section not in ("", "vertices", *_LINKS):
+            _pass_over(section, content, line, request)
+        elif content[0] != "*":
             if not section and block.kind == "network":
                 raise request.error("Expected a heading such as *Vertices 10 before this.", line)
-            if section == "vertices" and content.count('"') % 2:
+            if section == "vertices" and block.kind == "network" and _OPEN_LABEL.fullmatch(content):
                 raise request.error("A quotation mark is not closed. Close it.", line)
             words = (
                 [a or b for a, b in _WORD.findall(content)] if '"' in content else content.split()
             )
             block.rows.append((line, section, words))
+        if content[0] != "*":
             continue
         heading, *rest = content[1:].split() or [""]
         section = heading.lower()
@@ -92,15 +106,28 @@ def _blocks(text: str, request: Request) -> Iterator[_Block]:
             block = _Block(section, " ".join(rest)) if section in _BLOCKS else _Block("network", "")
         if section == "vertices":
             counts = [int(word) for word in rest[:2] if re.fullmatch("[0-9]{1,18}", word)]
-            if not counts or counts[-1] > counts[0]:
+            if block.kind != "network":  # values by node, which are used only if they are whole
+                counts = [0]
+            elif not counts or counts[-1] > counts[0]:
                 raise request.error("*Vertices must be followed by their number.", line)
             limits.check_limit(counts[0], limits.MAX_NODES, "nodes")
             block.counts = counts if counts[-1] else counts[:1]
         elif section in _BLOCKS:
             section = ""
         elif section not in _LINKS:
-            raise request.error(f"*{heading} is not a Pajek heading that can be read.", line)
+            section = _SINGULAR.get(section, f"*{heading}")
     yield block
+
+
+def _pass_over(section: str, content: str, line: int, request: Request) -> None:
+    """A row of an unknown section. Under a mistyped heading, or as events, it holds edges."""
+    name = section[1:].lower()
+    if name == "events" or get_close_matches(name, _LINKS, cutoff=0.75):
+        raise request.error(
+            f"{section} is not a Pajek heading that can be read. List edges under *Edges.", line
+        )
+    remark = request.doubt if content[0].isdecimal() else request.note
+    remark(f"The section {section} was not used.")
 
 
 def _vertex(word: str, n: int, line: int, request: Request) -> int:

@@ -9,6 +9,7 @@ from cigam_bayes.aliases import BoolArray
 from cigam_bayes.errors import name_some, option
 from cigam_bayes.io.listing import Listing, attribute_table, weighed
 from cigam_bayes.io.request import Request
+from cigam_bayes.network.labels import label_text
 from cigam_bayes.network.numbering import number_edges
 
 
@@ -28,13 +29,30 @@ def pairs_of(graph: Any, request: Request) -> Listing:
 
 
 def by_sides(listing: Listing, request: Request) -> Listing:
-    """A hypergraph if the attribute `bipartite` puts each node on side 0 or 1; else the graph."""
+    """A hypergraph if an attribute puts each node on one of two sides; else the graph.
+
+    NetworkX calls it `bipartite` and igraph `type`. The latter may mean anything, so it counts
+    only if every edge joins the two sides.
+    """
     attributes = listing.attributes
     sides = [] if attributes is None else list(attributes.get("bipartite", []))
     is_marked = set(sides) in ({0, 1}, {"0", "1"})
     if is_marked and request.format != "edgelist":
         is_group = np.array([int(side) == 1 for side in sides])
         return as_groups(listing, is_group, "the side with bipartite=0", request)
+    kinds = (
+        [] if attributes is None else [label_text(v).lower() for v in attributes.get("type", [])]
+    )
+    if set(kinds) in ({"false", "true"}, {"0", "1"}) and request.format != "edgelist":
+        is_group = np.isin(kinds, ("true", "1"))
+        if (
+            len(listing.sizes)
+            and (is_group[listing.members[::2]] != is_group[listing.members[1::2]]).all()
+        ):
+            unmarked = replace(
+                listing, attributes=None if attributes is None else attributes.drop(columns="type")
+            )
+            return as_groups(unmarked, is_group, "the side with type=false", request)
     if request.format == "memberships":
         raise request.error(
             "Give every node the attribute bipartite: 0 for members and 1 for groups. Or leave "

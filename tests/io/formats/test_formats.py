@@ -189,7 +189,6 @@ def test_excel_sheets():
     ("content", "kind"),
     [
         ("<!DOCTYPE html><html>Not found</html>", "web page"),
-        ("DL N=2\nDATA:\n0 1\n1 0\n", "UCINET"),
         ("digraph G {\na -> b\n}\n", "Graphviz"),
         ("#script.py\n# GMT Mon May  4 10:00:00 2020\n# \n1 2 3\n2 3\n3\n", "adjacency list"),
         ("c x\np edge 2 1\ne 1 2\n", "DIMACS"),

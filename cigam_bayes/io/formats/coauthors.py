@@ -1,0 +1,77 @@
+"""The records of a bibliography as a hypergraph: authors are nodes, and each paper is an edge."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+
+from cigam_bayes.errors import name_some, option
+from cigam_bayes.io.listing import Listing
+from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables.author_names import is_nobody
+
+Record = list[tuple[str, str]]  # (tag, value), in order
+
+
+def tagged_records(
+    text: str, line: re.Pattern[str], first: str, last: str = "", joiner: str = "\n"
+) -> Iterator[Record]:
+    """Records that start at the tag `first`. `line` finds a tag and its value, and a line without
+    one goes on with the value above, after `joiner`."""
+    fields: list[tuple[str, list[str]]] = []
+    is_open = False
+    for content in [*text.split("\n"), None]:
+        match = None if content is None else line.fullmatch(content.rstrip())
+        tag = match[1] if match else None
+        if content is None or tag in (first, last):
+            if fields:
+                yield [(name, joiner.join(parts)) for name, parts in fields]
+            fields, is_open = [], tag == first
+        if match and (is_open or (last and tag != last)):
+            fields.append((match[1], [match[2] or ""]))
+        elif fields and content and not content.isspace():
+            fields[-1][1].append(content.strip())
+
+
+def wanted_tags(default: Sequence[str], request: Request) -> list[str]:
+    """The fields that `columns=` names, or those of the authors."""
+    return [str(tag).upper() for tag in request.columns or default]
+
+
+def of_records(
+    records: Iterable[Record], kind: str, tags: Sequence[str], identifier: str, request: Request
+) -> Listing:
+    """Each line of the fields `tags` is a name. Records with one `identifier` count once."""
+    papers: list[list[str]] = []
+    seen: set[tuple[str, ...]] = set()
+    present: set[str] = set()
+    n_records = 0
+    for record in records:
+        lines = (line for tag, value in record if tag in tags for line in value.split("\n"))
+        names = [name for name in map(_tidy, lines) if name and not is_nobody(name)]
+        key = next((value.lower() for tag, value in record if tag == identifier), "")
+        present.update(tag for tag, _ in record)
+        n_records += 1
+        if not key or (key, *names) not in seen:
+            seen.add((key, *names))
+            papers.append(names)
+    if not any(papers):
+        raise request.error(
+            f"No {kind} record has a name in {name_some(tags)}. Export the authors too, or choose "
+            f"among the fields ({name_some(sorted(present), 40) or 'none'}) with "
+            f"{option('columns')}."
+        )
+    used = name_some(tag for tag in tags if tag in present)
+    request.note(f"Read as {kind}: one edge for each of {len(papers):,} records, from {used}.")
+    if n_records > len(papers):
+        request.doubt(
+            f"Records that repeat an earlier one were skipped: {n_records - len(papers):,}."
+        )
+    if n_short := sum(len(set(names)) < 2 for names in papers):
+        remark = request.doubt if 5 * n_short > len(papers) else request.note
+        remark(f"Records with fewer than two names give no edge: {n_short:,} of {len(papers):,}.")
+    return Listing.of_edges(papers)
+
+
+def _tidy(name: str) -> str:
+    """EndNote marks a group author with a final comma."""
+    return unicodedata.normalize("NFC", " ".join(name.split())).rstrip(",; ")

@@ -1,0 +1,60 @@
+"""GraphML, parsed by NetworkX."""
+
+import re
+import warnings
+from xml.etree.ElementTree import Element
+
+from cigam_bayes.io.formats import graph_files
+from cigam_bayes.io.listing import Listing
+from cigam_bayes.io.request import Request
+
+SIGNATURE = r"(?s)(<[?!].*)?<graphml[\s>]"
+
+
+def read(text: str, request: Request) -> Listing:
+    import networkx as nx
+
+    if len(re.findall(r"<graph[\s>]", text)) > 1:
+        raise request.error("It holds several graphs, or nested ones. Export one flat graph.")
+    if "<hyperedge" in text:
+        raise request.error("GraphML hyperedges cannot be read. Export one edge a line, or HIF.")
+    with request.parsing("GraphML"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "No key type|GraphML port")
+        graph = graph_files.parsed(
+            text, lambda stream: nx.read_graphml(stream, force_multigraph=True), _mend, request
+        )
+    for name, value in graph.graph.get("node_default", {}).items():
+        for _, data in graph.nodes(data=True):
+            data.setdefault(name, value)
+    for name, value in graph.graph.get("edge_default", {}).items():
+        # A default of zero is a placeholder: it would take away the edges that it applies to.
+        for *_, data in graph.edges(data=True) if value else ():
+            data.setdefault(name, value)
+    # igraph and yEd number their nodes n0, n1, and keep the names in an attribute.
+    is_serial = all(re.fullmatch(r"n\d+", node) for node in graph)
+    return graph_files.listing_of(graph, "GraphML", ("name", "label") if is_serial else (), request)
+
+
+def _mend(root: Element, request: Request) -> None:
+    """Make every attribute readable, and every edge of one kind."""
+    if not root.tag.startswith("{http://graphml.graphdrawing.org/xmlns}"):
+        for element in root.iter():
+            element.tag = "{http://graphml.graphdrawing.org/xmlns}" + element.tag.rpartition("}")[2]
+    keys = {key.get("id"): key for key in root.findall("{*}key")}
+    values: dict[str | None, list[str]] = {name: [] for name in keys}
+    for parent in root.iter():
+        for data in parent.findall("{*}data"):
+            if data.get("key") in keys:
+                values[data.get("key")].append(data.text or "")
+            else:
+                parent.remove(data)
+    for name, key in keys.items():
+        key.attrib.setdefault("attr.name", name or "")
+        for default in key.findall("{*}default"):
+            if not graph_files.fits(key.get("attr.type"), [default.text or "?"]):
+                key.remove(default)
+        if not graph_files.fits(key.get("attr.type"), values[name]):
+            key.set("attr.type", "string")
+    for edge in root.findall("{*}graph/{*}edge"):
+        if edge.attrib.pop("directed", None) == "true":
+            request.ignored.add("direction")

@@ -1,0 +1,25 @@
+"""RIS, which most databases and reference managers export."""
+
+import re
+
+from cigam_bayes.io.formats import coauthors
+from cigam_bayes.io.listing import Listing
+from cigam_bayes.io.request import Request
+from cigam_bayes.io.tables.author_names import Style, split_authors
+
+# Ovid, Wiley and JSTOR put a few lines of their own first.
+SIGNATURE = r"(?:.*\n){0,20}?TY[ \xa0]{1,2}- .*\s*\n[A-Z][A-Z0-9][ \xa0]{1,2}-"
+_LINE = re.compile(r"([A-Z][A-Z0-9])[ \xa0]{1,2}-\s*(.*)")
+
+
+def read(text: str, request: Request) -> Listing:
+    """A2 to A4 are editors and translators, and not used."""
+    tags = coauthors.wanted_tags(["AU", "A1"], request)
+    records = coauthors.tagged_records(text, _LINE, "TY", "ER")
+    split = ([(tag, _one_a_line(v) if tag in tags else v) for tag, v in r] for r in records)
+    return coauthors.of_records(split, "RIS", tags, "DO", request)
+
+
+def _one_a_line(value: str) -> str:
+    """Against the format, some programs list all the authors in one field."""
+    return "\n".join(split_authors(value, Style(";"))) if ";" in value else value
