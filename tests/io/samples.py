@@ -2,6 +2,7 @@
 
 import io
 import warnings
+import zipfile
 from itertools import combinations
 
 import numpy as np
@@ -84,6 +85,36 @@ def assert_is(graph, edges, isolated=()):
     """Exactly these edges and nodes, judged without the package's own clean-up."""
     assert set(map(frozenset, graph.edges)) == set(map(frozenset, edges)), graph.notes
     assert set(graph.nodes) == {node for edge in edges for node in edge} | set(isolated)
+
+
+def weights_of(graph):
+    return dict(zip(map(frozenset, graph.edges), graph.weights.tolist(), strict=True))
+
+
+def by_edge(**weights):
+    """The weights of edges among nodes of one letter, as `weights_of` gives them."""
+    return {frozenset(edge): weight for edge, weight in weights.items()}
+
+
+def saved(writer, *content, **options):
+    stream = io.BytesIO()
+    writer(stream, *content, **options)
+    return stream.getvalue()
+
+
+def zipped(files):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def named(name, content):
+    """An open file with a name."""
+    stream = as_file(content)
+    stream.name = name
+    return stream
 
 
 def said(graph):

@@ -11,17 +11,14 @@ import pandas as pd
 import pytest
 
 import cigam_bayes as cb
-from tests.io.samples import GROUPS, PAIRS, as_file, assert_is, read, rows, said
+from tests.io.samples import GROUPS, PAIRS, as_file, assert_is, read, rows, said, zipped
 
 ACCENTED = [("José", "Zoë Lee"), ("Zoë Lee", "Müller"), ("Müller", "José")]
 AWKWARD = ["007", "7", "NA", "null", "1e5", "C#", "#python", "nan", "True", "1.10", "Жанна", "東京"]
 
 
-def zipped(data):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        archive.writestr("edges.csv", data)
-    return stream.getvalue()
+def in_a_zip(data):
+    return zipped({"edges.csv": data})
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
@@ -48,7 +45,16 @@ def test_a_stray_byte_in_utf8_is_located():
         read(rows("{},{}", ACCENTED).encode() + b"Jos\xe9,a\n")
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
+@pytest.mark.parametrize("remark", [b"a\x02b", "Жанна".encode("cp1251"), "éé".encode() + b"\xe9"])
+def test_bytes_that_cannot_be_decoded_block_only_labels(remark):
+    with pytest.warns(cb.InputWarning, match="could not be decoded, first on line 2"):
+        graph = cb.read(as_file(b"from,to,remark\na,b," + remark + b"\nb,c,none\n"))
+    assert_is(graph, ["ab", "bc"])
+    with pytest.raises(cb.InputError, match="line 2"):
+        read(b"from,to\na," + remark + b"\nb,c\n")
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, in_a_zip])
 def test_compression_is_known_by_content(pack):
     content = pack(rows("{},{}").encode())
     assert_is(read(content), PAIRS)

@@ -2,7 +2,9 @@
 
 import csv
 import datetime
+import math
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, Phase, given, settings
@@ -14,7 +16,7 @@ from cigam_bayes.io.formulas import escape_cell, unescape_cell
 from cigam_bayes.io.replacing import check_writable, replacing
 from cigam_bayes.io.writing import write_table
 from cigam_bayes.network.labels import decode_labels, encode_labels
-from tests.io.samples import GROUPS, PAIRS, assert_is, read
+from tests.io.samples import GROUPS, PAIRS, assert_is, by_edge, read, weights_of
 
 FORMULAS = ["=SUM(A1)", "+a", "-a", "@a", " =a", "\t=a"]
 TRICKY = [
@@ -47,10 +49,10 @@ def hypergraphs(draw, labels, largest=4, isolated=True):
 
 
 def spelled(graph):
-    return cb.Hypergraph([map(str, edge) for edge in graph.edges], map(str, graph.nodes))
+    return cb.Hypergraph([map(str, edge) for edge in graph.edges], map(str, graph.nodes), graph.weights)
 
 
-@pytest.mark.parametrize(
+every_format = pytest.mark.parametrize(
     ("name", "format", "shape"),
     [
         ("g.csv", None, {}),
@@ -61,8 +63,45 @@ def spelled(graph):
         ("g.csv", "memberships", {"isolated": False}),
         ("g.net", None, {"largest": 2}),
         ("g.graphml", None, {}),
+        ("g.graphml", None, {"largest": 2}),
+        ("g.json", None, {}),
     ],
 )
+
+
+@every_format
+@settings(reusing_a_folder, max_examples=25)
+@given(data=st.data())
+def test_a_round_trip_keeps_every_weight(tmp_path, name, format, shape, data):
+    labels = texts.filter(lambda text: name != "g.net" or '"' not in text)
+    plain = data.draw(hypergraphs(labels, **shape) | hypergraphs(st.integers(-1, 9), **shape))
+    usual = st.sampled_from([1, 2, 1000, 1.234, 1e-5, 2020, math.nan]) | st.floats(allow_infinity=False)
+    weights = data.draw(st.lists(usual.filter(bool), min_size=plain.n_edges, max_size=plain.n_edges))
+    graph = cb.Hypergraph(plain.edges, plain.nodes, weights)
+    cb.write(graph, tmp_path / name, format)
+    back = read(tmp_path / name)
+    assert spelled(back) == spelled(graph)
+    np.testing.assert_equal(weights_of(spelled(back)), weights_of(spelled(graph)))
+    assert bool(back._weighting.faults) == bool(graph._weighting.faults)
+
+
+@every_format
+def test_a_round_trip_keeps_repeats_and_edges_whose_weights_cancel(tmp_path, name, format, shape):
+    cb.write(cb.Hypergraph([("a", "b"), ("b", "a"), ("b", "c")]), tmp_path / name, format)
+    assert weights_of(read(tmp_path / name)) == by_edge(ab=2, bc=1)
+    cb.write(cb.Hypergraph([("a", "b"), ("b", "a"), ("b", "c")], weights=[1, -1, math.inf]), tmp_path / name, format)
+    back = read(tmp_path / name)
+    assert_is(back, ["ab", "bc"])
+    assert back._weighting.faults.count("has") == 2
+
+
+@every_format
+def test_an_unweighted_network_is_written_without_weights(tmp_path, name, format, shape):
+    cb.write(PAIRS, tmp_path / name.removesuffix(".gz"), format)
+    assert "weight" not in (tmp_path / name.removesuffix(".gz")).read_text().lower()
+
+
+@every_format
 @reusing_a_folder
 @given(data=st.data())
 def test_a_round_trip_keeps_every_spelling(tmp_path, name, format, shape, data):

@@ -2,14 +2,19 @@
 
 import re
 import unicodedata
+from itertools import chain
 from collections.abc import Iterable, Iterator, Sequence
 
 from cigam_bayes.errors import name_some, option
 from cigam_bayes.io.listing import Listing
 from cigam_bayes.io.request import Request
-from cigam_bayes.io.tables.author_names import is_nobody
+from cigam_bayes.io.tables.author_names import Style, is_nobody, split_authors
 
 Record = list[tuple[str, str]]  # (tag, value), in order
+
+_SEMICOLONS = Style(";")
+# Zoological Record adds an address to a name, and older Scopus the letters of its affiliations.
+_ADDITION = re.compile(r" ?\([^() @]++@[^() ]++\)$|(?<=[A-Z]\.)[a-z](?: [a-z])*+$")
 
 
 def tagged_records(
@@ -47,7 +52,10 @@ def of_records(
     n_records = 0
     for record in records:
         lines = (line for tag, value in record if tag in tags for line in value.split("\n"))
-        names = [name for name in map(_tidy, lines) if name and not is_nobody(name)]
+        # Against their format, some programs list all the authors on one line.
+        parts = (split_authors(line, _SEMICOLONS) if ";" in line else [line] for line in lines)
+        tidied = map(_tidy, chain.from_iterable(parts))
+        names = [name for name in tidied if name and not is_nobody(name)]
         key = next((value.lower() for tag, value in record if tag == identifier), "")
         present.update(tag for tag, _ in record)
         n_records += 1
@@ -74,4 +82,5 @@ def of_records(
 
 def _tidy(name: str) -> str:
     """EndNote marks a group author with a final comma."""
-    return unicodedata.normalize("NFC", " ".join(name.split())).rstrip(",; ")
+    name = unicodedata.normalize("NFC", " ".join(name.split())).rstrip(",; ")
+    return _ADDITION.sub("", name)

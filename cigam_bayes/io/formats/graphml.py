@@ -40,7 +40,10 @@ def _mend(root: Element, request: Request) -> None:
     if not root.tag.startswith("{http://graphml.graphdrawing.org/xmlns}"):
         for element in root.iter():
             element.tag = "{http://graphml.graphdrawing.org/xmlns}" + element.tag.rpartition("}")[2]
-    keys = {key.get("id"): key for key in root.findall("{*}key")}
+    keys: dict[str | None, Element] = {}
+    for key in root.findall("{*}key"):
+        if keys.setdefault(key.get("id"), key) is not key:
+            root.remove(key)
     values: dict[str | None, list[str]] = {name: [] for name in keys}
     for parent in root.iter():
         for data in parent.findall("{*}data"):

@@ -55,4 +55,4 @@ def read(text: str, request: Request) -> Listing:
     if not has_weights:
         return listing
     weights = table.numbers[in_edge & ~is_node]
-    return listing.weighed(weights, "the edge weights", request, table.lines[edges])
+    return listing.weighed(weights, "the file", request, table.lines[edges])

@@ -6,8 +6,8 @@ from cigam_bayes.io.formats import coauthors
 from cigam_bayes.io.listing import Listing
 from cigam_bayes.io.request import Request
 
-SIGNATURE = r"(?:.*\n){0,5}?PMID- *\d+\s*\n[A-Z][A-Z ]{3}- "
-_LINE = re.compile(r"([A-Z]{2,4}) {0,3}-(?: (.*))?")
+SIGNATURE = r"(?:.*\n){0,5}?PMID- *\d+ *\n"
+_LINE = re.compile(r"([A-Z]{2,4}) {0,3}- ?(.*)")
 
 
 def read(text: str, request: Request) -> Listing:

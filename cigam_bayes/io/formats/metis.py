@@ -90,4 +90,4 @@ def read(text: str, request: Request) -> Listing:
     if not has_weights:
         return listing
     weights = table.numbers[np.flatnonzero(is_node) + 1]
-    return listing.weighed(weights[once], "the edge weights", request, table.lines[first[once]])
+    return listing.weighed(weights[once], "the file", request, table.lines[first[once]])

@@ -62,6 +62,14 @@ def _read_array(array: Any, request: Request, is_edges: bool = False) -> Listing
             f"{option('format', 'hyperedges')}."
         )
         array, is_edges = array.T, True
+    is_table = array.ndim == 2 and array.dtype.kind == "f" and len(array) != array.shape[1]
+    if is_table and request.format is None and request.columns is None:
+        ends = array[:, :2][np.isfinite(array[:, :2])]
+        if (ends != ends.round()).any():
+            raise request.error(
+                f"This array of shape {array.shape} is not square, and its fractions are no node "
+                f"numbers. If rows are nodes and columns edges, pass {option('format', 'incidence')}."
+            )
     if is_edges and array.shape[1:] == (2,) and request.format is None:
         request.format = "edgelist"
     return ndarrays.read(array, request)

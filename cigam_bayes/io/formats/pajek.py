@@ -90,7 +90,9 @@ def _blocks(text: str, request: Request) -> Iterator[_Block]:
             _pass_over(section, content, line, request)
         elif content[0] != "*":
             if not section and block.kind == "network":
-                raise request.error("Expected a heading such as *Vertices 10 before this.", line)
+                if content[0].isdecimal():
+                    raise request.error("Expected a heading such as *Vertices 10 before this.", line)
+                continue  # a title or a remark
             if section == "vertices" and block.kind == "network" and _OPEN_LABEL.fullmatch(content):
                 raise request.error("A quotation mark is not closed. Close it.", line)
             words = (

@@ -16,10 +16,4 @@ def read(text: str, request: Request) -> Listing:
     """A2 to A4 are editors and translators, and not used."""
     tags = coauthors.wanted_tags(["AU", "A1"], request)
     records = coauthors.tagged_records(text, _LINE, "TY", "ER")
-    split = ([(tag, _one_a_line(v) if tag in tags else v) for tag, v in r] for r in records)
-    return coauthors.of_records(split, "RIS", tags, "DO", request)
-
-
-def _one_a_line(value: str) -> str:
-    """Against the format, some programs list all the authors in one field."""
-    return "\n".join(split_authors(value, Style(";"))) if ";" in value else value
+    return coauthors.of_records(records, "RIS", tags, "DO", request)

@@ -21,6 +21,7 @@ from tests.io.samples import (
     incidence,
     read,
     said,
+    saved,
 )
 
 VERTICES = '*Vertices 4\n1 "Ann Lee" 0.1 0.2\n2 "Bo"\n3 Cy\n4 "Dee"\n'
@@ -29,12 +30,6 @@ PATH = [("Ann Lee", "Bo"), ("Bo", "Cy")]
 
 def from_one(edges):
     return [[PEOPLE.index(node) + 1 for node in edge] for edge in edges]
-
-
-def saved(writer, content, **options):
-    stream = io.BytesIO()
-    writer(stream, content, **options)
-    return stream.getvalue()
 
 
 def workbook(**sheets):
