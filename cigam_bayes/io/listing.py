@@ -17,8 +17,6 @@ from cigam_bayes.network.labels import CANONICAL_INTEGER, plain_label, typed_lab
 from cigam_bayes.network.numbering import number_edges
 from cigam_bayes.network.numerals import any_number, means_missing
 
-# A whole number as pandas and NumPy write one from a column of floats.
-_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,14})\.0|-?[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,49 +87,6 @@ class Listing:
         dropped = self.members[np.repeat(~keep & (self.sizes > 1), self.sizes)]
         request.strand(self.labels[i] for i in pd.unique(dropped).tolist())
         return replace(self, weights=weights).where(keep)
-
-
-def labelled(
-    table: Table, codes: IntArray, request: Request
-) -> tuple[IntArray, Sequence[Hashable]]:
-    """Cells of a table as indices into the labels that they hold, in order of appearance."""
-    members, used = pd.factorize(codes)
-    values = table.decoded(used)
-    if not table.is_text:
-        return members, values
-    labels = typed_labels(values)
-    if labels is values and not request.verbatim and (whole := _whole_numbers(table, used, values)):
-        request.note("Whole numbers with a decimal point, such as 1.0, were read as integers.")
-        merged, distinct = pd.factorize(np.array(whole))
-        return merged[members], distinct.tolist()
-    if labels is values and (words := [v for v in values if not v.isdecimal()]):
-        _question_words(words, len(values), request)
-    return members, labels
-
-
-def _question_words(words: list[str], n_labels: int, request: Request) -> None:
-    if 10 * len(words) < n_labels or (len(words) == 1 < n_labels and means_missing(words[0])):
-        request.doubt(f"Kept as nodes, though all the others are integers: {name_some(words)}.")
-    if others := [word for word in ("et al.", "et al", "and others") if word in words]:
-        request.doubt(f"{others[0]!r} was kept as a node. Remove it if it stands for other people.")
-    if broken := [value for value in words if "\n" in value]:
-        request.doubt(f"Names run over a line end: {name_some(broken, 2)}. Is a quote misplaced?")
-
-
-def _whole_numbers(table: Table, used: IntArray, texts: list[str]) -> list[int] | None:
-    """The labels as integers, if some columns spell every one of theirs as a float."""
-    if not all(CANONICAL_INTEGER.fullmatch(text) or _WHOLE.fullmatch(text) for text in texts):
-        return None
-    is_float = np.array(["." in text for text in texts])
-    if not all(float(text).is_integer() for text in texts):
-        return None
-    positions = table.positions()
-    floats, integers = (
-        positions[table.holds(used[kind])[table.cells]] for kind in (is_float, ~is_float)
-    )
-    if np.isin(np.unique(floats), integers).any():
-        return None
-    return [int(float(text)) if "." in text else int(text) for text in texts]
 
 
 def typed(listing: Listing) -> Listing:

@@ -18,8 +18,8 @@ def weighted_network(listing: Listing, request: Request) -> Hypergraph:
         listing, request.weight_source = replace(listing, weights=None), ""
     if not request.saw_weights and (request.min_weight is not None or request.weight):
         listing = _repeated_enough(listing, request)
-    lines = request.weight_lines
-    has_lines = lines is not None and len(lines) == len(listing.sizes)
+    lines = np.zeros(0) if request.weight_lines is None else request.weight_lines
+    has_lines = len(lines) == len(listing.sizes)
     graph = Hypergraph._from_indices(
         listing.members,
         listing.sizes,
@@ -29,7 +29,7 @@ def weighted_network(listing: Listing, request: Request) -> Hypergraph:
         weights=listing.weights,
         source=request.weight_source,
         place=request.place,
-        row_name=(lambda i: f"{request.row_word} {np.take(lines, i)}") if has_lines else None,
+        row_name=(lambda i: f"{request.row_word} {lines[i]}") if has_lines else None,
     )
     _note_weights(graph, request)
     _report_stranded(graph, request)

@@ -11,7 +11,7 @@ import pytest
 
 import cigam_bayes as cb
 from cigam_bayes.network import limits
-from tests.io.samples import read
+from tests.io.samples import read, saved, zipped
 
 # The cap is on what is allocated beyond the imports, and far below what any input here asks for.
 CAPPED = """
@@ -27,6 +27,7 @@ for path in sys.argv[1:]:
     except cb.InputError as error:
         print(error)
 """
+HEADER = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
 MEGABYTE = b"1 2\n" * 250_000
 
 
@@ -47,6 +48,16 @@ def test_runaway_files_are_refused_under_a_memory_cap(tmp_path):
             b"%%MatrixMarket matrix coordinate real general\n9000000000 9000000000 1\n1 2 1\n",
             "rows or columns, and the limit",
         ),
+        "huge.dl": (b"dl n=9000000000 data: 1", "nodes, and the limit"),
+        "short.dl": (b"dl n=9000000 data: 1", "and 1 follow"),
+        "blocks.dl": (b"dl n=900000 format=bm data: value 1", "cells in its blocks"),
+        "huge.metis": (b"9000000000 1\n2\n1\n", "nodes, and the limit"),
+        "huge.hgr": (b"1 9000000000\n1 2\n", "nodes, and the limit"),
+        "wide.gmt": (b"a\tb" + b"\tc" * 100_001, "members in one edge"),
+        "macros.bib": (b'@string{a="aa"}\n' + b"@string{a=a#a}\n" * 60, "in one field"),
+        "huge.npy": (saved(np.lib.format.write_array_header_1_0, HEADER), "is cut short"),
+        "huge.npz": (saved(np.savez, shape=[10**10] * 2, data=[1]), "rows or columns"),
+        "parts.zip": (zipped({"a.csv.gz": gzip.compress(MEGABYTE) * 1000}), "expands past"),
         "clique.txt": (" ".join(map(str, range(50_000))).encode(), "call cap_edge_size first"),
         "wide.txt": (" ".join(map(str, range(100_001))).encode(), "members in one edge"),
     }

@@ -5,7 +5,6 @@ import gzip
 import io
 import lzma
 import warnings
-import zipfile
 
 import pandas as pd
 import pytest

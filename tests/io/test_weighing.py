@@ -17,7 +17,9 @@ GRAPH = nx.Graph([("a", "b", {"weight": 2.5}), ("b", "c", {"weight": 1.0})])
 MATRIX = nx.to_numpy_array(GRAPH)
 SOURCES = {
     "NetworkX": GRAPH,
-    "directed": nx.DiGraph([("a", "b", {"value": 2}), ("b", "a", {"value": 0.5}), ("b", "c", {"value": 1})]),
+    "directed": nx.DiGraph(
+        [("a", "b", {"value": 2}), ("b", "a", {"value": 0.5}), ("b", "c", {"value": 1})]
+    ),
     "GraphML": "\n".join(nx.generate_graphml(GRAPH)),
     "GraphML with a default": (
         '<graphml><key id="w" for="edge" attr.name="weight" attr.type="double"><default>1</default>'
@@ -29,7 +31,9 @@ SOURCES = {
     "Pajek": "*Vertices 3\n1 a\n2 b\n3 c\n*Arcs\n1 2 2\n2 1 0.5\n2 3\n",
     "Pajek matrix": "*Vertices 3\n1 a\n2 b\n3 c\n*Matrix\n0 2.5 0\n2.5 0 1\n0 1 0\n",
     "HIF": document(["ab", "bc"], edges=[{"edge": 0, "weight": 2.5}, {"edge": 1, "weight": 1}]),
-    "node-link": json.dumps({"links": [{"source": a, "target": b, **d} for a, b, d in GRAPH.edges(data=True)]}),
+    "node-link": json.dumps(
+        {"links": [{"source": a, "target": b, **d} for a, b, d in GRAPH.edges(data=True)]}
+    ),
 }
 
 

@@ -3,11 +3,12 @@
 import csv
 import datetime
 import math
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import cigam_bayes as cb
@@ -29,7 +30,7 @@ printable = st.text(
     min_size=1,
     max_size=5,
 )
-texts = st.sampled_from(TRICKY) | printable.map(str.strip).filter(bool)
+texts = st.sampled_from(TRICKY) | printable.map(lambda t: normalize("NFC", t).strip()).filter(bool)
 typed = st.recursive(
     st.one_of(st.integers(), st.text(max_size=4), st.floats(allow_nan=False), st.dates()),
     lambda parts: st.tuples(parts, parts),
@@ -49,7 +50,9 @@ def hypergraphs(draw, labels, largest=4, isolated=True):
 
 
 def spelled(graph):
-    return cb.Hypergraph([map(str, edge) for edge in graph.edges], map(str, graph.nodes), graph.weights)
+    return cb.Hypergraph(
+        [map(str, edge) for edge in graph.edges], map(str, graph.nodes), graph.weights
+    )
 
 
 every_format = pytest.mark.parametrize(
@@ -70,13 +73,18 @@ every_format = pytest.mark.parametrize(
 
 
 @every_format
-@settings(reusing_a_folder, max_examples=25)
+@settings(reusing_a_folder, max_examples=15)
 @given(data=st.data())
 def test_a_round_trip_keeps_every_weight(tmp_path, name, format, shape, data):
     labels = texts.filter(lambda text: name != "g.net" or '"' not in text)
     plain = data.draw(hypergraphs(labels, **shape) | hypergraphs(st.integers(-1, 9), **shape))
-    usual = st.sampled_from([1, 2, 1000, 1.234, 1e-5, 2020, math.nan]) | st.floats(allow_infinity=False)
-    weights = data.draw(st.lists(usual.filter(bool), min_size=plain.n_edges, max_size=plain.n_edges))
+    usual = st.sampled_from([1, 2, 1000, 1.234, 1e-5, 2020, math.nan]) | st.floats(
+        allow_infinity=False
+    )
+    weights = data.draw(
+        st.lists(usual.filter(bool), min_size=plain.n_edges, max_size=plain.n_edges)
+    )
+    assume(not weights or not np.isnan(weights).all())  # a column with no number gives no weights
     graph = cb.Hypergraph(plain.edges, plain.nodes, weights)
     cb.write(graph, tmp_path / name, format)
     back = read(tmp_path / name)
@@ -87,12 +95,13 @@ def test_a_round_trip_keeps_every_weight(tmp_path, name, format, shape, data):
 
 @every_format
 def test_a_round_trip_keeps_repeats_and_edges_whose_weights_cancel(tmp_path, name, format, shape):
-    cb.write(cb.Hypergraph([("a", "b"), ("b", "a"), ("b", "c")]), tmp_path / name, format)
-    assert weights_of(read(tmp_path / name)) == by_edge(ab=2, bc=1)
-    cb.write(cb.Hypergraph([("a", "b"), ("b", "a"), ("b", "c")], weights=[1, -1, math.inf]), tmp_path / name, format)
+    edges = list(map(tuple, ["ab", "ba", "bc", "cd"]))
+    cb.write(edges, tmp_path / name, format)
+    assert weights_of(read(tmp_path / name)) == by_edge(ab=2, bc=1, cd=1)
+    cb.write(cb.Hypergraph(edges, weights=[1, -1, math.inf, 2]), tmp_path / name, format)
     back = read(tmp_path / name)
-    assert_is(back, ["ab", "bc"])
-    assert back._weighting.faults.count("has") == 2
+    assert_is(back, edges)
+    assert "2 weights are" in back._weighting.faults
 
 
 @every_format

@@ -76,7 +76,9 @@ def test_a_zero_weight_is_no_edge():
     assert weights_of(graph) == by_edge(ab=2, cd=1)
 
 
-@pytest.mark.parametrize("weights", [[1], "abcde", 3, dict.fromkeys(EDGES, 1), ["x"] * 5, [[1]] * 5])
+@pytest.mark.parametrize(
+    "weights", [[1], "abcde", 3, dict.fromkeys(EDGES, 1), ["x"] * 5, [[1]] * 5]
+)
 def test_bad_weights_are_refused(weights):
     with pytest.raises(cb.InputError, match="one number for each edge"):
         cb.Hypergraph(EDGES, weights=weights)

@@ -31,7 +31,6 @@ from cigam_bayes.io.formats import (
     sif,
     ucinet,
     web_of_science,
-    weighted_lines,
     xgi_json,
 )
 from cigam_bayes.io.layouts import table_edges
@@ -63,7 +62,7 @@ def opens_with(pattern: Any, content: Any) -> bool:
 
 def find(formats: Sequence[Format], content: Any, request: Request) -> Format | None:
     """The format that was asked for, or else the first whose signature fits."""
-    named = [one for one in formats if one.name == request.format and one.name not in LAYOUTS]
+    named = [one for one in formats if one.name == request.format]
     return named[0] if named else next((one for one in formats if one.matches(content)), None)
 
 
@@ -99,7 +98,6 @@ _JSON = (
 )
 _ANY_JSON = Format("json", _read_json, json_text.SIGNATURE, ".json .hif .jsonl .cyjs", _GRAPH)
 TEXT = (
-    Format("hyperedges", weighted_lines.read, weighted_lines.SIGNATURE),
     Format("pajek", pajek.read, pajek.SIGNATURE, ".net .paj", _GRAPH, _PARTS),
     Format("matrixmarket", matrixmarket.read, matrixmarket.SIGNATURE, "", _MATRIX),
     Format("graphml", graphml.read, graphml.SIGNATURE, ".graphml", _GRAPH),

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from itertools import chain
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from cigam_bayes.errors import name_some, option
 from cigam_bayes.io.listing import Listing

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from cigam_bayes.errors import InputError, name_some
-from cigam_bayes.io.formats import weighted_lines
 from cigam_bayes.io.formats.hif import TYPED_LABELS
 from cigam_bayes.io.formulas import escape_cell
 from cigam_bayes.io.layouts.banners import banner
@@ -49,9 +48,9 @@ def hyperedges(graph: Hypergraph, delimiter: str) -> Iterator[str]:
     cells = _cells(graph)
     edges, alone = _edges(graph, cells), [[cells[i]] for i in np.flatnonzero(graph.degrees == 0)]
     if graph._is_weighted:
-        edges = ([weight, *edge] for weight, edge in zip(_weights(graph, ""), edges, strict=True))
+        edges = ([weight, *edge] for weight, edge in zip(_weights(graph), edges, strict=True))
         alone = [["", *row] for row in alone]
-    yield weighted_lines.BANNER if graph._is_weighted else banner("hyperedges", delimiter)
+    yield banner("hyperedges", delimiter, graph._is_weighted)
     yield from (delimiter.join(row) + "\n" for row in chain(edges, alone))
 
 
@@ -74,7 +73,7 @@ def pajek(graph: Hypergraph) -> Iterator[str]:
     yield f"*Vertices {graph.n_nodes}\n"
     yield from (f'{number} "{text}"\n' for number, text in enumerate(texts, start=1))
     yield "*Edges\n"
-    pairs, ends = _edges(graph, range(1, graph.n_nodes + 1)), _weight_column(graph, " ", "nan")[1]
+    pairs, ends = _edges(graph, range(1, graph.n_nodes + 1)), _weight_column(graph, " ")[1]
     yield from (f"{a} {b}{end}\n" for (a, b), end in zip(pairs, ends, strict=True))
 
 
@@ -135,17 +134,16 @@ def _edges(graph: Hypergraph, names: Sequence[Any]) -> Iterator[list[Any]]:
         yield from (members[a:b] for a, b in pairwise((offsets - offsets[0]).tolist()))
 
 
-def _weights(graph: Hypergraph, missing: str) -> Iterator[str]:
+def _weights(graph: Hypergraph) -> Iterator[str]:
     """Each weight in the fewest digits that give it back exactly."""
-    for weight in portable_weights(graph):
-        yield missing if math.isnan(weight) else repr(weight).removesuffix(".0")
+    return (repr(weight).removesuffix(".0") for weight in portable_weights(graph))
 
 
-def _weight_column(graph: Hypergraph, mark: str, missing: str = "") -> tuple[str, Iterator[str]]:
+def _weight_column(graph: Hypergraph, mark: str) -> tuple[str, Iterator[str]]:
     """What ends the header and each row: nothing, if every edge weighs 1."""
     if not graph._is_weighted:
         return "", repeat("", graph.n_edges)
-    return f"{mark}weight", (mark + weight for weight in _weights(graph, missing))
+    return f"{mark}weight", (mark + weight for weight in _weights(graph))
 
 
 def _scalar(value: Any) -> Any:

@@ -37,9 +37,13 @@ def _mended(text: str, request: Request) -> str:
     banner, comments, first = top.groups()
     body = re.sub(r"\n\s*+(?:%.*+\s*+)*+", "\n", text[top.end() :]).rstrip().replace(",", " ")
     n_below, size = body.count("\n"), _SIZE.fullmatch(first)
-    if not size or int(size[3]) != n_below:
-        # Network Repository has files in which the line of sizes is one of the comments.
-        hidden = [found for found in _SIZE.finditer(comments) if int(found[3]) == n_below + 1]
+    # Network Repository has files in which the line of sizes is one of the comments.
+    hidden = [found for found in _SIZE.finditer(comments) if int(found[3]) == n_below + 1]
+    if (
+        not size
+        or int(size[3]) != n_below
+        or (hidden and size.group(1, 2) != hidden[-1].group(1, 2))
+    ):
         if hidden:
             request.note("The sizes were taken from a comment.")
             size, body = hidden[-1], f"\n{first}{body}"

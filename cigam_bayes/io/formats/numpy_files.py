@@ -42,7 +42,7 @@ def read(data: bytes, request: Request) -> Listing:
         request.doubt(f"Arrays of Python objects were not unpickled: {name_some(pickled)}.")
     request.note("Read as a NumPy file.")
     if len(arrays) == 1 and request.sheet is None:
-        return _read_array(*arrays.values(), request)
+        return _read_array(next(iter(arrays.values())), request)
     name = next((name for name in _EDGES if name in arrays), None)
     if name and request.sheet in (None, name):
         request.note(f"Read the array {name!r}.")
@@ -68,7 +68,8 @@ def _read_array(array: Any, request: Request, is_edges: bool = False) -> Listing
         if (ends != ends.round()).any():
             raise request.error(
                 f"This array of shape {array.shape} is not square, and its fractions are no node "
-                f"numbers. If rows are nodes and columns edges, pass {option('format', 'incidence')}."
+                "numbers. If rows are nodes and columns edges, pass "
+                f"{option('format', 'incidence')}."
             )
     if is_edges and array.shape[1:] == (2,) and request.format is None:
         request.format = "edgelist"

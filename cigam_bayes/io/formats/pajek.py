@@ -15,7 +15,7 @@ from cigam_bayes.io.tables.workbooks import choose_part
 from cigam_bayes.network import limits
 from cigam_bayes.network.numerals import any_number
 
-SIGNATURE = r"(?i)(?:(?:[%#]|/\*|\*(?!vertices|network)[a-z]).*+\s*+)*+\*(vertices|network)\b"
+SIGNATURE = r"(?i)(?:[%#].*+\s*+)*+\*(vertices|network)\b|(?:.*+\n){0,20}?\*vertices +\d"
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _OPEN_LABEL = re.compile(r'\S+\s+"[^"]*')
 _BLOCKS = ("network", "partition", "vector", "permutation", "cluster", "hierarchy")
@@ -91,7 +91,9 @@ def _blocks(text: str, request: Request) -> Iterator[_Block]:
         elif content[0] != "*":
             if not section and block.kind == "network":
                 if content[0].isdecimal():
-                    raise request.error("Expected a heading such as *Vertices 10 before this.", line)
+                    raise request.error(
+                        "Expected a heading such as *Vertices 10 before this.", line
+                    )
                 continue  # a title or a remark
             if section == "vertices" and block.kind == "network" and _OPEN_LABEL.fullmatch(content):
                 raise request.error("A quotation mark is not closed. Close it.", line)

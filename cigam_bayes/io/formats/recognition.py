@@ -104,7 +104,7 @@ def _read_text(text: str, suffix: str, request: Request) -> Listing:
 
 def _format_of(text: str, suffix: str, request: Request) -> Format | None:
     """None for a table."""
-    if request.format in (one.name for one in catalogue.PLAIN):
+    if request.format in [one.name for one in catalogue.PLAIN]:
         return catalogue.find(catalogue.PLAIN, text, request)
     if (found := catalogue.find(catalogue.TEXT, text, request)) or request.format is not None:
         return found

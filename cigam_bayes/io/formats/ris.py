@@ -5,7 +5,6 @@ import re
 from cigam_bayes.io.formats import coauthors
 from cigam_bayes.io.listing import Listing
 from cigam_bayes.io.request import Request
-from cigam_bayes.io.tables.author_names import Style, split_authors
 
 # Ovid, Wiley and JSTOR put a few lines of their own first.
 SIGNATURE = r"(?:.*\n){0,20}?TY[ \xa0]{1,2}- .*\s*\n[A-Z][A-Z0-9][ \xa0]{1,2}-"

@@ -16,7 +16,8 @@ def read(array: Any, request: Request, first: int = 0) -> Listing:
     """A matrix, or rows of edges if it cannot be one. A matrix's nodes count from `first`."""
     if isinstance(array, np.ndarray):
         array = np.asarray(array)
-        if array.ndim == 2 and not _is_matrix(array, request):
+        has_fields = array.ndim == 1 and array.dtype.names
+        if has_fields or (array.ndim == 2 and not _is_matrix(array, request)):
             return table_edges.read(frame_table(pd.DataFrame(array), request), request)
     return matrices.read(array, request, first)
 

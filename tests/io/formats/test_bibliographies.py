@@ -83,13 +83,22 @@ EXPORT DATE: 1 May 2024
 CASES = {
     "medline": (
         MEDLINE,
-        [("Orlo A", "Penn C Jr", "Lantern Study Group for Cores and Peripheries"), ("Orlo A", "Rusk E")],
+        [
+            ("Orlo A", "Penn C Jr", "Lantern Study Group for Cores and Peripheries"),
+            ("Orlo A", "Rusk E"),
+        ],
     ),
     "wos": (WOS, [("Orlo, A", "Penn, C"), ("Orlo, A", "Rusk, E")]),
-    "ris": (RIS, [("Orlo, A.", "Penn, C., Jr."), ("Orlo, A.", "Rusk, E.", "Food and Drug Administration")]),
+    "ris": (
+        RIS,
+        [("Orlo, A.", "Penn, C., Jr."), ("Orlo, A.", "Rusk, E.", "Food and Drug Administration")],
+    ),
     "bibtex": (
         BIBTEX,
-        [("Orlo, Ada", "Müller, Zoë", "Penn, Jr., Cy"), ("Orlo, Ada", "Food and Drug Administration", "Rusk, E.F.")],
+        [
+            ("Orlo, Ada", "Müller, Zoë", "Penn, Jr., Cy"),
+            ("Orlo, Ada", "Food and Drug Administration", "Rusk, E.F."),
+        ],
     ),
 }
 
@@ -125,7 +134,9 @@ def test_without_authors_the_fields_are_offered():
 
 
 def test_many_records_without_an_edge_give_a_warning():
-    assert "fewer than two names give no edge: 1 of 3" in said(read(MEDLINE + "PMID- 13\nAU  - Ulm H\n"))
+    assert "fewer than two names give no edge: 1 of 3" in said(
+        read(MEDLINE + "PMID- 13\nAU  - Ulm H\n")
+    )
 
 
 def test_an_open_list_of_authors_is_located():

@@ -11,7 +11,17 @@ import scipy.sparse
 
 import cigam_bayes as cb
 from tests.io.samples import (
-    GROUPS, NUMBERED, PAIRS, PEOPLE, adjacency, assert_is, incidence, named, read, said, saved,
+    GROUPS,
+    NUMBERED,
+    PAIRS,
+    PEOPLE,
+    adjacency,
+    assert_is,
+    incidence,
+    named,
+    read,
+    said,
+    saved,
 )
 
 FROM_ZERO = [[PEOPLE.index(node) for node in edge] for edge in PAIRS]
@@ -94,7 +104,9 @@ def test_parquet_without_pyarrow(monkeypatch):
 
 
 def test_a_gene_called_par1_is_no_signature():
-    assert_is(read("PAR1,PAR2\nPAR2,F2\nF2,PAR1\n"), [("PAR1", "PAR2"), ("PAR2", "F2"), ("F2", "PAR1")])
+    assert_is(
+        read("PAR1,PAR2\nPAR2,F2\nF2,PAR1\n"), [("PAR1", "PAR2"), ("PAR2", "F2"), ("F2", "PAR1")]
+    )
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,10 @@ MARKET = "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n"
 PATH = [(1, 2), (2, 3)]
 CASES = {
     "a readme": ({"net/a.csv": EDGES, "net/README.txt": "x", "__MACOSX/._a.csv": "x"}, PAIRS),
-    "a description": ({"a.net": "*Vertices 3\n*Edges\n1 2\n2 3", "a.txt": "About", "a.clu": "1"}, PATH),
+    "a description": (
+        {"a.net": "*Vertices 3\n*Edges\n1 2\n2 3", "a.txt": "About", "a.clu": "1"},
+        PATH,
+    ),
     "KONECT": ({"a/out.a": "% sym\n1 2\n2 3\n", "a/meta.a": "x", "a/ent.a.name": "x"}, PATH),
     "SuiteSparse": ({"a/a.mtx": MARKET, "a/a_coord.mtx": "x", "a/a_nodename.txt": "x"}, PATH),
     "features": ({"a_edges.csv": EDGES, "a_features.json": "{}", "a_target.csv": "x"}, PAIRS),

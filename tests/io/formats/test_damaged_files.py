@@ -10,8 +10,13 @@ from hypothesis import strategies as st
 import cigam_bayes as cb
 from cigam_bayes.io.formats.catalogue import FORMATS
 from tests.io.formats import (
-    test_bibliographies, test_binary_formats, test_bundles, test_habits, test_json_formats,
-    test_plain_formats, test_ucinet,
+    test_bibliographies,
+    test_binary_formats,
+    test_bundles,
+    test_habits,
+    test_json_formats,
+    test_plain_formats,
+    test_ucinet,
 )
 from tests.io.samples import named, read, zipped
 
@@ -35,7 +40,11 @@ FAMILIES = {
     "JSON": [("a.json", json.dumps(document, indent=0)) for document in DOCUMENTS],
     "graphs": [
         ("a", text)
-        for text in (*test_habits.ODD, test_habits.PAJEK, test_habits.MARKET.format("real") + "% 4 4 2\n2 1 1\n3 1 5\n")
+        for text in (
+            *test_habits.ODD,
+            test_habits.PAJEK,
+            test_habits.MARKET.format("real") + "% 4 4 2\n2 1 1\n3 1 5\n",
+        )
     ],
     "arrays": [("a", content) for content, _ in test_binary_formats.ARRAYS.values()],
     "archives": [
@@ -45,8 +54,42 @@ FAMILIES = {
     ],
 }
 WORDS = [
-    *["", "0", "1", "2", "7", "-1", "0.5", "1e999", "9" * 25, "nan", "null", "true", "[]", "{}", "x"],
-    *["²", "٣", "\xa0", "\n", "\t", '"', "'", "\\", "{", "}", "[", "]", "%", "!", ";", '"a"', '"\\ud800"'],
+    *[
+        "",
+        "0",
+        "1",
+        "2",
+        "7",
+        "-1",
+        "0.5",
+        "1e999",
+        "9" * 25,
+        "nan",
+        "null",
+        "true",
+        "[]",
+        "{}",
+        "x",
+    ],
+    *[
+        "²",
+        "٣",
+        "\xa0",
+        "\n",
+        "\t",
+        '"',
+        "'",
+        "\\",
+        "{",
+        "}",
+        "[",
+        "]",
+        "%",
+        "!",
+        ";",
+        '"a"',
+        '"\\ud800"',
+    ],
 ]
 options = st.just({}) | st.fixed_dictionaries(
     {},
@@ -64,7 +107,9 @@ options = st.just({}) | st.fixed_dictionaries(
 def damaged(draw, samples):
     """A sample with a few of its words or bytes replaced, and perhaps cut short."""
     name, content = draw(st.sampled_from(samples))
-    parts = re.split(rb'("\w*"|\w+|(?s:.))', content.encode() if isinstance(content, str) else content)
+    parts = re.split(
+        rb'("\w*"|\w+|(?s:.))', content.encode() if isinstance(content, str) else content
+    )
     patches = st.sampled_from(WORDS).map(str.encode) | st.sampled_from(parts)
     if isinstance(content, bytes):
         patches = st.binary(min_size=1, max_size=1)

@@ -29,7 +29,8 @@ def gexf(kind, value, node=""):
 
 
 def gml(attribute):
-    return f"graph [\nnode [ id 0 label \"a\"\n{attribute}\n]\nnode [ id 1 label \"b\" ] edge [ source 0 target 1 weight 2e0 ] ]"
+    rest = 'node [ id 1 label "b" ] edge [ source 0 target 1 weight 2e0 ]'
+    return f'graph [\nnode [ id 0 label "a"\n{attribute}\n]\n{rest} ]'
 
 
 ODD = [

@@ -74,7 +74,9 @@ def test_node_link_with_tuples_and_direction():
     assert "ignores direction" in said(graph)
 
 
-@pytest.mark.parametrize("document", [XGI, HYPERGRAPHX, DIRECTED, list(map(json.dumps, HYPERGRAPHX))])
+@pytest.mark.parametrize(
+    "document", [XGI, HYPERGRAPHX, DIRECTED, list(map(json.dumps, HYPERGRAPHX))]
+)
 def test_hypergraph_libraries(document):
     graph = read(json.dumps(document))
     assert_is(graph, [(1, 2, 3), (2, 3)], [4])

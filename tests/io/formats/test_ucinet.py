@@ -9,8 +9,10 @@ LABELS = "labels:\na,b\nc d\n"
 ONE_MODE = {
     "full": f"DL N = 4\n{LABELS}Data:\n0 1 1 0 1 0\n0 0\n1 0 0 0\n0 0 0 0",
     "exported": 'DL\nN=4\nFORMAT = FULLMATRIX DIAGONAL PRESENT\nROW LABELS:\n"a"\n"b"\n"c"\n"d"\n'
-    "COLUMN LABELS:\nA\nB\nC\nD\nLEVEL LABELS:\n\"x y\"\nDATA:\n0 1 1 1E38\n1 0 0 0\n1 0 0 0\n. 0 0 0",
-    "embedded": "dl n=4\nlabels embedded\ndata:\nD c b a\na 0 1 1 0\nb 0 0 0 1\nc 0 0 0 1\nd 0 0 0 0",
+    'COLUMN LABELS:\nA\nB\nC\nD\nLEVEL LABELS:\n"x y"\n'
+    "DATA:\n0 1 1 1E38\n1 0 0 0\n1 0 0 0\n. 0 0 0",
+    "embedded": "dl n=4\nlabels embedded\ndata:\nD c b a\n"
+    "a 0 1 1 0\nb 0 0 0 1\nc 0 0 0 1\nd 0 0 0 0",
     "no diagonal": f"dl n=4 diagonal=absent {LABELS}data:\n1 1 0\n1 0 0\n1 0 0\n0 0 0",
     "upper": f"dl n=4, format=upperhalf\n{LABELS}data:\n9 1 1 0\n9 0 0\n9 0\n9",
     "lower": f"dl n 4 format lh diagonal absent\n{LABELS}data:\n1\n1 0\n0 0 0",
@@ -26,7 +28,8 @@ ONE_MODE = {
 SIDES = "row labels:\na b c\ncol labels:\nX Y\n"
 TWO_MODE = {
     "full": f"dl nr=3, nc=2\n{SIDES}data:\n1 1\n1 1\n1 0",
-    "embedded": "dl nr=3 nc=2 row labels embedded column labels embedded data:\nX Y\na 1 1\nb 1 1\nc 1 0",
+    "embedded": "dl nr=3 nc=2 row labels embedded column labels embedded data:\nX Y\n"
+    "a 1 1\nb 1 1\nc 1 0",
     "edges": f"dl nr=3 nc=2 format=edgelist2\n{SIDES}data:\n1 1\n2 1\n3 1\n1 2\n2 2",
     "nodes": "dl nr=3 nc=2 format=nodelist2\nlabels embedded\ndata:\na X Y\nb X,\tY\nc X",
 }
