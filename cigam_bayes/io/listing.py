@@ -11,12 +11,10 @@ import pandas as pd
 from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
 from cigam_bayes.errors import name_some
 from cigam_bayes.io.request import Request
-from cigam_bayes.io.tables.table import Table
 from cigam_bayes.network import limits
-from cigam_bayes.network.labels import CANONICAL_INTEGER, plain_label, typed_labels
+from cigam_bayes.network.labels import plain_label, typed_labels
 from cigam_bayes.network.numbering import number_edges
 from cigam_bayes.network.numerals import any_number, means_missing
-
 
 
 @dataclass(frozen=True, eq=False)

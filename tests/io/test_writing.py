@@ -3,7 +3,6 @@
 import csv
 import datetime
 import math
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -30,7 +29,7 @@ printable = st.text(
     min_size=1,
     max_size=5,
 )
-texts = st.sampled_from(TRICKY) | printable.map(lambda t: normalize("NFC", t).strip()).filter(bool)
+texts = st.sampled_from(TRICKY) | printable.map(str.strip).filter(bool)
 typed = st.recursive(
     st.one_of(st.integers(), st.text(max_size=4), st.floats(allow_nan=False), st.dates()),
     lambda parts: st.tuples(parts, parts),
@@ -88,7 +87,7 @@ def test_a_round_trip_keeps_every_weight(tmp_path, name, format, shape, data):
     graph = cb.Hypergraph(plain.edges, plain.nodes, weights)
     cb.write(graph, tmp_path / name, format)
     back = read(tmp_path / name)
-    assert spelled(back) == spelled(graph)
+    assert_is(spelled(back), spelled(graph).edges, spelled(graph).nodes)
     np.testing.assert_equal(weights_of(spelled(back)), weights_of(spelled(graph)))
     assert bool(back._weighting.faults) == bool(graph._weighting.faults)
 
@@ -191,6 +190,13 @@ def test_no_cell_of_a_table_is_a_formula_and_numbers_stay_numbers(tmp_path):
     write_table(frame, tmp_path / "t.csv")
     escaped = [["'" + text, "-0.5"] for text in FORMULAS]
     assert cells_of(tmp_path / "t.csv") == [["node", "'=x"], *escaped, ["-3", "-0.5"]]
+
+
+def test_negative_weights_are_no_formulas(tmp_path):
+    graph = cb.Hypergraph([("=a", "b"), ("b", "c")], weights=[-1e-5, -math.inf])
+    cb.write(graph, tmp_path / "g.csv")
+    assert [row[2] for row in cells_of(tmp_path / "g.csv")] == ["weight", "-0.00001", "nan"]
+    assert read(tmp_path / "g.csv") == graph
 
 
 def test_escaped_labels_come_back(tmp_path):

@@ -136,7 +136,11 @@ def _edges(graph: Hypergraph, names: Sequence[Any]) -> Iterator[list[Any]]:
 
 def _weights(graph: Hypergraph) -> Iterator[str]:
     """Each weight in the fewest digits that give it back exactly."""
-    return (repr(weight).removesuffix(".0") for weight in portable_weights(graph))
+    for weight in portable_weights(graph):
+        if not weight < 0:
+            yield repr(weight).removesuffix(".0")
+        else:  # a minus before anything but plain digits would count as a formula
+            yield np.format_float_positional(weight, trim="-") if weight > -math.inf else "nan"
 
 
 def _weight_column(graph: Hypergraph, mark: str) -> tuple[str, Iterator[str]]:
