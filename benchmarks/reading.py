@@ -1,9 +1,10 @@
 """Reading against building the same hypergraph in XGI, and how its cost grows.
 
-python -m benchmarks.reading
+python -m benchmarks.reading [rows in the larger CSV of named nodes]
 """
 
 import gzip
+import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -12,10 +13,17 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import cigam_bayes as cb
 from benchmarks.common import best_seconds, data_path, print_table, with_peak_gb
 
 NAME = "threads-math-sx"
+CSV_FORMS = {
+    "CSV of names": ("source,target", "user_{0},user_{1}"),
+    "CSV of quoted names": ('"from","to"', '"Lee{0}, Ann","Lee{1}, Ann"'),
+    "CSV of names and weights": ("source,target,weight", "user_{0},user_{1},{2:.3f}"),
+}
 
 
 def listed_edges(folder: Path) -> list[list[int]]:
@@ -37,6 +45,18 @@ def write_both(edges: list[list[int]], folder: Path) -> dict[str, Path]:
     lines = folder / "lines.txt"
     lines.write_text("".join(" ".join(map(str, edge)) + "\n" for edge in edges))
     return {"nverts": folder, "one edge a line": lines}
+
+
+def write_named(n_rows: int, folder: Path) -> dict[str, Path]:
+    """Random pairs among a tenth as many names, so that the names grow with the rows."""
+    folder.mkdir()
+    rng = np.random.default_rng(0)
+    columns = [*rng.integers(n_rows // 10, size=(2, n_rows)), 1 + rng.exponential(size=n_rows)]
+    paths = {form: folder / f"{form}.csv" for form in CSV_FORMS}
+    for form, (header, row) in CSV_FORMS.items():
+        rows = map(row.format, *(column.tolist() for column in columns))
+        paths[form].write_text("\n".join([header, *rows, ""]))
+    return paths
 
 
 def ours(path: Path | None) -> int:
@@ -82,8 +102,11 @@ def growth(tenth: dict[str, Path], whole: dict[str, Path]) -> Iterator[dict[str,
         }
 
 
-def main() -> None:
+def main(n_rows: int = 3_000_000) -> None:
     with tempfile.TemporaryDirectory() as scratch:
+        print_table(
+            growth(*(write_named(n, Path(scratch, str(n))) for n in (n_rows // 10, n_rows)))
+        )
         edges = listed_edges(data_path(NAME))
         tenth = write_both(edges[::10], Path(scratch, "tenth"))
         whole = write_both(edges, Path(scratch, "whole"))
@@ -93,4 +116,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -87,6 +87,8 @@ def like_records(table: Table, columns: list[int]) -> bool:
         return False
     # The first column may well be one node throughout, as in the mail of one sender.
     apart = [i for i in fields[1:] if not shared(table, [i], [j for j in columns if j != i])]
+    if table.n_rows >= 6 and len(apart) == len(columns) - 1:
+        return True
     has_gap = (is_filled[:-1] < is_filled[1:]).any(axis=0)
     if apart and has_gap.mean() >= 0.25:
         return True

@@ -6,7 +6,7 @@ import numpy as np
 
 from cigam_bayes.errors import InputError, option
 from cigam_bayes.io.layouts import conventions, evidence
-from cigam_bayes.io.layouts.column_pairs import is_rising, likelier_pair, other_ends
+from cigam_bayes.io.layouts.column_pairs import best_pair, is_rising, likelier_pair, other_ends
 from cigam_bayes.io.layouts.column_traits import are_unlike, shared
 from cigam_bayes.io.layouts.evidence import Layout
 from cigam_bayes.io.layouts.lists import holds_lists
@@ -61,7 +61,8 @@ def _choose(table: Table, columns: list[int], request: Request) -> Reading:
     try:
         return Reading(*evidence.by_contents(table, request), "cells")
     except InputError:
-        _refuse_damaged_matrix(table, [], request)  # the better explanation, where it holds
+        if best_pair(table) is None:  # then a matrix is the better explanation, where it holds
+            _refuse_damaged_matrix(table, [], request)
         raise
 
 

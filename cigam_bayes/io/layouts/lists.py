@@ -28,8 +28,9 @@ _QUOTED_MEMBER = re.compile(r'(?:^|[,;|]) *"[^"]*" *(?:$|[,;|])')
 
 def holds_lists(table: Table, position: int) -> bool:
     """Whether a column's cells are plainly lists, not names with a mark in them."""
-    values = table.distinct(position)
-    if any(isinstance(value, Members) for value in values):
+    codes = np.flatnonzero(table.in_column(position))
+    values = table.decoded(codes[:: len(codes) // 50_000 + 1])
+    if not table.is_text and any(isinstance(value, Members) for value in values):
         return True
     texts = [value for value in values if isinstance(value, str)]
     joined = "\n".join(texts)
@@ -43,7 +44,7 @@ def holds_lists(table: Table, position: int) -> bool:
         if 3 * sum(len(author_names.split_authors(text, style)) > 1 for text in some) >= len(some):
             return True
     for mark in (mark for mark in ";|," if mark in joined):
-        lists = [[part.strip() for part in text.split(mark)] for text in texts[:50_000]]
+        lists = [[part.strip() for part in text.split(mark)] for text in texts]
         several = [parts for parts in lists if len(parts) > 1]
         alone = {parts[0] for parts in lists if len(parts) == 1}
         # In "Lee, Ann" no part comes both first and later; in lists, members move about.

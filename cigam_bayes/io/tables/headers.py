@@ -115,6 +115,8 @@ def _is_familiar(table: Table, row: int, of_nodes: bool) -> bool:
     """Whether a row is made of the usual names of columns."""
     names = table.row(row)[:200]
     filled = [name for name in names if name != ""]
+    if len(filled) == 1 and filled[0][0] in "[*":
+        return False  # a section of some format
     if of_nodes:
         labelled = vocabulary.named(names, vocabulary.LABELS)
         numbers = any(map(looks_numeric, names[1:])) and vocabulary.gist(names[0]) != "node"
