@@ -28,7 +28,7 @@ class Pair:
     def of(cls, table: Table, columns: list[int]) -> "Pair":
         first, second = map(table.column, columns)
         a, b = (np.bincount(cells, minlength=len(table.values))[1:] for cells in (first, second))
-        overlap = np.count_nonzero(a * b) / max(np.count_nonzero(a + b), 1)
+        overlap = int(np.count_nonzero(a * b)) / max(int(np.count_nonzero(a + b)), 1)
         n_loops = int(np.count_nonzero((first == second) & (first > 0)))
         return cls(columns, overlap, n_loops, float(a @ b) / max(table.n_rows, 1))
 

@@ -15,7 +15,7 @@ def is_apart(table: Table, row: int) -> bool:
     """Whether the words of a row occur in no other. In a long row, one in eight may."""
     codes = table.codes(row)
     words, own = np.unique(codes[(codes > 0) & ~table.is_number[codes]], return_counts=True)
-    return len(words) > 0 and 8 * np.count_nonzero(table.counts[words] > own) < len(words)
+    return bool(8 * np.count_nonzero(table.counts[words] > own) < len(words))
 
 
 def is_sentence(cells: list[str], body: Table) -> bool:

@@ -63,6 +63,7 @@ def text_cells(
     piece: str, delimiter: str, collector: Collector, recall: Recall | None = None
 ) -> tuple[IntArray, IntArray]:
     """The code of every cell, and the number of cells on each line."""
+    sizes: IntArray
     if recall is None:
         rows = piece.split("\n")
         sizes = np.fromiter(map(str.count, rows, repeat(delimiter)), np.int64, len(rows)) + 1

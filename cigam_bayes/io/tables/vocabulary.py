@@ -154,7 +154,7 @@ def is_code(name: Any) -> bool:
 def ends(names: Sequence[Any]) -> list[int]:
     """The two columns named as the ends of an edge: source and target, from_city and to_city."""
     keys = [gist(name) for name in names]
-    found = []
+    found: list[tuple[int, ...]] = []
     for first, second in _ENDS:
         # Beside other columns, these are more often a time span or a place on a page.
         is_span = first in ("start", "left", "first", "row") and keys[:1] != [first]
