@@ -25,16 +25,26 @@ from cigam_bayes.errors import EngineError, InputError
 from cigam_bayes.results.wording import advice_reworded
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_InOrder, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, prog_name="cigam")
 def cigam() -> None:
-    """Which nodes of a network or hypergraph form its core, and how sure that is."""
+    """Which nodes of a network or hypergraph form its core, and how sure that is.
+
+    Start with `cigam rank FILE --out DIR`, or see an example with `cigam demo`.
+    """
 
 
 for command in (
-    *(fit_commands.demo, fit_commands.fit, fit_commands.optimize, fit_commands.batch),
+    *(fit_commands.rank, fit_commands.demo, check_commands.check, check_commands.compare),
+    *(fit_commands.fit, fit_commands.optimize, fit_commands.batch),
     *(network_commands.info, network_commands.clean, network_commands.simulate),
-    *(check_commands.compare, check_commands.check),
     install_command.install_cmdstan,
 ):
     cigam.add_command(command)

@@ -22,7 +22,8 @@ _COMPARISON_FILES = ("comparison.csv", "spearman.csv", "heldout.png", "spearman.
     "run",
     options.option(
         "--models",
-        "Among cigam, cigam-paper, logistic-cp, hypernsm, logistic-th, degrees and uniform.",
+        "Among cigam-gamma, cigam, cigam-paper, logistic-cp, hypernsm, logistic-th, degrees and "
+        "uniform.",
         type=options.NAMES,
     ),
     options.FOLDS,
@@ -70,7 +71,7 @@ def compare(
 def check(
     file: Path, run: Options, ranking: Options, scheduler: str | None, **source: Options
 ) -> None:
-    """Ask whether the network has a core at all, and whether it is more than the degrees.
+    """Ask whether the network has a core, and one beyond its degrees.
 
     FILE is a network, or a saved fit, whose network is checked.
     """

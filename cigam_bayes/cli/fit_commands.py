@@ -1,5 +1,8 @@
 """The commands that fit the model."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +13,47 @@ from cigam_bayes.cli import inputs, options, outputs, stopping
 from cigam_bayes.cli.advice import as_flags
 from cigam_bayes.cli.options import PATH, Options
 
+_weighting = options.group(
+    "weighting",
+    options.option("--weighted/--no-weighted", "Use the edges' weights.  [default: if they vary]"),
+)
+
+
+@click.command()
+@options.file_argument
+@click.option("--out", type=PATH, required=True, help="Results folder.")
+@_weighting
+@options.sampling_options
+@options.scheduler_option
+@options.reading_options
+@options.cleanup_options
+def rank(
+    file: Path,
+    out: Path,
+    weighting: Options,
+    sampling: Options,
+    scheduler: str | None,
+    **source: Options,
+) -> None:
+    """Rank the nodes from core to periphery. Start here.
+
+    This is the recommended analysis, with no choices to make. It writes report.html,
+    ranking.csv, summary.csv, fit.nc and three pictures.
+    """
+    outputs.check_outputs(out, outputs.FIT_FILES, file, source["reading"].get("nodes"))
+    graph = inputs.describe(inputs.network(file, **source), file)
+    _analyse(cb.rank, graph, weighting | sampling, scheduler, out, file.name)
+
 
 @click.command()
 @click.option("--out", type=PATH, default="cigam-demo", show_default=True, help="Results folder.")
+@_weighting
 @options.sampling_options
-def demo(out: Path, sampling: Options) -> None:
-    """Fit the characters of Les Misérables, and write what `fit` writes."""
+def demo(out: Path, weighting: Options, sampling: Options) -> None:
+    """Run `rank` on the characters of Les Misérables."""
     outputs.check_outputs(out, outputs.FIT_FILES)
     graph = inputs.describe(cb.examples.les_miserables(), "Les Misérables")
-    outputs.check_room_for_fit(out, graph, sampling, {})
-    outputs.deliver_fit(cb.CIGAM().sample(graph, **sampling), out, "Les Misérables")
+    _analyse(cb.rank, graph, weighting | sampling, None, out, "Les Misérables")
 
 
 @click.command()
@@ -40,18 +74,31 @@ def fit(
     scheduler: str | None,
     **source: Options,
 ) -> None:
-    """Rank the nodes from core to periphery, with uncertainty.
+    """Sample a model of your choice: by default, the paper's.
 
-    Writes report.html, ranking.csv, summary.csv, fit.nc and three pictures.
+    Writes the same files as `rank`.
     """
     cigam = inputs.model_from(model)
-    outputs.check_outputs(out, outputs.FIT_FILES, file, *ranking.values())
+    outputs.check_outputs(
+        out, outputs.FIT_FILES, file, source["reading"].get("nodes"), *ranking.values()
+    )
     graph = inputs.describe(inputs.network(file, **source), file)
     given = inputs.ranks_from(graph, ranking, source)
-    outputs.check_room_for_fit(out, graph, sampling, given)
+    _analyse(cigam.sample, graph, given | sampling, scheduler, out, file.name)
+
+
+def _analyse(
+    sample: Callable[..., cb.Fit],
+    graph: cb.Hypergraph,
+    arguments: Options,
+    scheduler: str | None,
+    out: Path,
+    title: str,
+) -> None:
+    outputs.check_room_for_fit(out, graph, arguments)
     with inputs.cluster(scheduler) as client:
-        result = cigam.sample(graph, **given, **sampling, executor=client)
-    outputs.deliver_fit(result, out, file.name)
+        result = sample(graph, **arguments, executor=client)
+    outputs.deliver_fit(result, out, title)
 
 
 @click.command()

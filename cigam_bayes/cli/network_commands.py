@@ -85,6 +85,7 @@ def clean(file: Path, out: Path, **source: Options) -> None:
 )
 @options.group(
     "model",
+    option("--gamma", "What an edge's other members count, beside its top one.", type=float),
     options.BREAKPOINTS,
     option("--zeta", "A number, or pairs such as 2:1.5,3:2.5.  [default: 2]", type=options.Zeta()),
     option("--sizes", "The edge sizes.  [default: 2]", type=options.COUNTS),

@@ -44,6 +44,21 @@ class Zeta(click.ParamType):
             )
 
 
+class Gamma(click.ParamType):
+    """`learn`, or a number."""
+
+    name = "gamma"
+
+    def get_metavar(self, param: Any, ctx: Any) -> str:
+        return "learn|NUMBER"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        try:
+            return value if value == "learn" else float(value)
+        except ValueError:
+            self.fail(f"{value!r} is not learn or a number.", param, ctx)
+
+
 class Prior(click.ParamType):
     """A distribution's name and parameters, as in gamma:2,2."""
 
@@ -99,9 +114,16 @@ SEED = option("--seed", "Repeats a run. Without it, the one chosen is recorded."
 BREAKPOINTS = option("--breakpoints", "One for each layer, rising to 1.", type=NUMBERS)
 ZETA = option(
     "--zeta",
-    "A number, learn, or pairs such as 2:1.5,3:2.5. By default 2 for one size, else learned.",
+    "A number, learn, or pairs such as 2:1.5,3:2.5. By default learned, but 2 in the paper's model "
+    "of one size.",
     type=Zeta(),
 )
+GAMMA = option(
+    "--gamma",
+    "What an edge's other members count, beside its top one. Without it, the paper's model.",
+    type=Gamma(),
+)
+WEIGHTED = option("--weighted/--no-weighted", "Model the edges' weights too. Needs --gamma.")
 SIZES = option("--sizes", "The sizes of candidate edges.", type=COUNTS)
 RANKS = (
     option("--ranks", "Known ranks: a file, a node attribute, or `degree`.", metavar="FILE"),
@@ -156,6 +178,8 @@ cleanup_options = group(
 )
 model_options = group(
     "model",
+    GAMMA,
+    WEIGHTED,
     BREAKPOINTS,
     ZETA,
     SIZES,
@@ -182,7 +206,7 @@ rank_or_feature_options = group(
 sampling_options = group(
     "sampling",
     *LENGTHS,
-    option("--sampler", "[default: auto]", type=click.Choice(["auto", "nuts", "order"])),
+    option("--sampler", "[default: auto]", type=click.Choice(["auto", "nuts", "order", "hmc"])),
     ENGINE,
     option("--target-accept", "Higher takes smaller steps.  [default: 0.8]", type=float),
     option("--max-treedepth", "The limit on NUTS's trajectories.  [default: 10]", type=int),

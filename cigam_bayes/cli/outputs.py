@@ -26,6 +26,7 @@ Writer = Callable[[Path], object]
 _PICTURES = ("network.png", "ranking.png", "degree_structure.png")
 FIT_FILES = ("fit.nc", "ranking.csv", "summary.csv", *_PICTURES, "report.html")
 _NODES_SHOWN = 10
+_ONLY_IN_THE_FILE = ["rank_sd", "position_median", "position_lower", "position_upper"]  # for width
 _MISSING_GLYPH = re.compile("Glyph .* missing|Matplotlib currently does not support")
 _NO_FONT = "Matplotlib's font lacks letters of some labels, so a picture shows boxes for them."
 _BESIDE_THE_DRAWS = 500_000  # bytes, for the pictures and the report of the smallest fit
@@ -44,14 +45,14 @@ def check_outputs(folder: Path, names: tuple[str, ...], *inputs: object) -> None
             raise InputError(f"{target} is an input, and would be overwritten. Change --out.")
 
 
-def check_room_for_fit(folder: Path, graph: Hypergraph, sampling: Options, given: Options) -> None:
+def check_room_for_fit(folder: Path, graph: Hypergraph, sampling: Options) -> None:
     """Refuse, before the sampling, a folder that has no room for the results."""
     from cigam_bayes.inference.draws import Settings
     from cigam_bayes.io.replacing import check_room
     from cigam_bayes.results.storage.netcdf import least_size
 
     lengths = {key: sampling[key] for key in ("chains", "draws", "rank_memory") if key in sampling}
-    known = given.get("ranks") is not None
+    known = sampling.get("ranks") is not None
     check_room(folder, least_size(graph, Settings(0, **lengths), known) + _BESIDE_THE_DRAWS)
 
 
@@ -124,7 +125,7 @@ def top_of(ranking: pd.DataFrame) -> str:
     """The first rows of a table by node, as text that a label cannot disturb."""
     from cigam_bayes.display import label_text
 
-    shown = ranking.head(_NODES_SHOWN)
+    shown = ranking.head(_NODES_SHOWN).drop(columns=_ONLY_IN_THE_FILE, errors="ignore")
     shown = shown.set_axis([label_text(label) for label in shown.index])
     text = shown.to_string(float_format=lambda value: f"{value:.3f}".rstrip("0").rstrip("."))
     more = len(ranking) - len(shown)

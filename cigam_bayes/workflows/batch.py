@@ -123,6 +123,7 @@ def run_batch(
             and sampler in ("auto", fit.draws.sampler)
             and fit.features is None
             and _same_ranks(fit, job)
+            and (not model.weighted or _weight_by_edge(fit.graph) == _weight_by_edge(job.graph))
         )
 
     def check_room_for(job: _Job) -> None:
@@ -179,6 +180,11 @@ def _same_ranks(fit: Posterior, job: _Job) -> bool:
     if fit.ranks is None or job.r is None:
         return fit.ranks is None and job.r is None
     return np.array_equal(align_ranks(job.graph, pd.Series(fit.ranks, fit.graph.index)), job.r)
+
+
+def _weight_by_edge(graph: Hypergraph) -> dict[frozenset[Hashable], float]:
+    # Equal networks may differ in their weights, and in the order of their edges.
+    return dict(zip(map(frozenset, graph.edges), graph.weights.tolist(), strict=True))
 
 
 def _sample(settings: Settings, sampler: str, engine: str, job: _Job) -> Draws:

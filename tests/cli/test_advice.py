@@ -14,6 +14,8 @@ from cigam_bayes.errors import option
         ("to fit rank_memory=1,000,000 bytes", "to fit --rank-memory 1000000 bytes"),
         ("name them with nodes=.", "name them with --nodes."),
         ("Pass progress=False, or impute=True.", "Pass --no-progress, or --impute."),
+        ('Use cb.CIGAM(gamma="learn", weighted=True).', "Use --gamma learn --weighted."),
+        ("Try cb.rank(g, weighted=False).", "Try `cigam rank FILE` with --no-weighted."),
         ("cb.rank(g) usually fits better.", "`cigam rank FILE` usually fits better."),
         ("The model's own: method=\"map\" isn't.", "The model's own: --method map isn't."),
         ("with read_ranks(..., column=) (--rank-column).", "with --rank-column."),

@@ -16,6 +16,7 @@ from tests.support import data_path
 pytestmark = pytest.mark.filterwarnings(r"ignore:.*\.nc.*Do not trust")
 
 SHORT = "--chains 1 --warmup 60 --draws 30 --seed 3"
+PYTHON = r"sample\(|\bcb\.|\b[a-z_]+=[\d\"'TF](?<!shape=.)(?<!rate=.)(?<!minimum=.)(?<!sd=.)|\w\(\)"
 
 
 def test_the_import_and_the_help_load_nothing_heavy():
@@ -29,6 +30,32 @@ def test_the_import_and_the_help_load_nothing_heavy():
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "install-cmdstan" in done.stdout
+    assert done.stdout.partition("Commands:")[2].split()[0] == "rank"
+
+
+@pytest.mark.parametrize(("flag", "weighted"), [("", True), ("--no-weighted", False)])
+def test_rank_uses_weights_that_vary(cigam, tmp_path, flag, weighted):
+    rows = "".join(f"{a},{b},{12 - a - b}\n" for a in range(3) for b in range(a + 1, 9 - 2 * a))
+    (tmp_path / "w.csv").write_text(f"source,target,weight\n{rows}")
+    code, out, err = cigam(f"rank w.csv --out o {SHORT} --sampler nuts {flag}")
+
+    assert code == 0 and sorted(contents(tmp_path / "o")) == sorted(FIT_FILES)
+    assert "Is there a core?" in out and not re.search(PYTHON, out + err)
+    fit = cb.load("o/fit.nc")
+    assert fit.model == cb.CIGAM(gamma="learn", weighted=weighted)
+    assert fit.graph.weights.tolist() == cb.read("w.csv").weights.tolist()
+    assert ("--no-weighted" in out + err) == weighted
+
+
+def test_gamma_reaches_the_simulator_and_the_estimate(cigam):
+    graph, ranks = cb.CIGAM(gamma=0.5, zeta=2).simulate(80, c=20, lam=2, seed=1)
+    assert cigam("simulate -n 80 --c 20 --lam 2 --zeta 2 --gamma 0.5 --seed 1 --out s")[0] == 0
+    assert cb.read("s/edges.txt") == graph
+
+    assert cigam("optimize s/edges.txt --ranks s/ranks.csv --gamma learn --out s")[0] == 0
+    estimate = pd.read_csv("s/estimate.csv", index_col="parameter")["estimate"]
+    expected = cb.CIGAM(gamma="learn").optimize(graph, ranks).summary()["estimate"]
+    assert estimate["gamma"] == pytest.approx(expected["gamma"], rel=1e-4)
 
 
 def test_fit_writes_its_files_and_warns_on_standard_error(cigam, tmp_path):
@@ -43,7 +70,7 @@ def test_fit_writes_its_files_and_warns_on_standard_error(cigam, tmp_path):
     assert "Run longer chains: --warmup" in err
     page = (folder / "report.html").read_text("utf-8")
     assert "<title>edges.csv" in page and "Run longer chains: --warmup" in page
-    assert not re.search(r"sample\(|\bcb\.|warmup=|\w\(\)", out + err)
+    assert not re.search(PYTHON, out + err)
     assert not re.search(r"sample\(|\bcb\.|warmup=", page)
     ranking, fit = pd.read_csv(folder / "ranking.csv"), cb.load(folder / "fit.nc")
     assert ranking.columns[0] == "node"
@@ -105,6 +132,11 @@ def test_model_options_reach_the_fit(cigam):
         ("fit edges.csv --seed -1", "seed"),
         ("fit edges.csv --k-core 50", "no edge|core"),
         ("fit edges.csv --features attributes --feature-columns age", "age"),
+        ("fit edges.csv --gamma much", "learn"),
+        ("fit edges.csv --gamma -1", "from 0 up"),
+        ("fit edges.csv --weighted", "Add --gamma learn."),
+        ("rank missing.csv", "missing.csv"),
+        ("rank edges.csv --sampler order", "--sampler"),
         ("fit edges.csv --colour", "--colour"),
         ("optimize edges.csv", "--ranks"),
         ("simulate --n 10 --lam 1", "c"),
@@ -183,7 +215,7 @@ def test_point_estimates_from_features(cigam, features):
 
 def test_compare_and_check(cigam):
     run = "edges.csv --ranks degree --folds 3 --seed 1"
-    code, out, _ = cigam(f"compare {run} --models cigam,uniform --scores scores.csv --out c")
+    code, out, _ = cigam(f"compare {run} --models cigam-gamma,uniform --scores scores.csv --out c")
     table = pd.read_csv("c/comparison.csv", index_col="model")
     assert (code, len(table)) == (0, 2)
     assert table["heldout"].iloc[0] > table["heldout"].iloc[1]

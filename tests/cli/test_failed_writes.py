@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
 
 BATCH = "batch edges.csv other.csv --out o --chains 2 --draws 50 --seed 1 --no-progress"
 BATCH_FILES = ("edges.nc", "other.nc", "batch.csv")
-COMMANDS = ["fit"]
+COMMANDS = ["rank", "fit"]
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +32,7 @@ def fit():
 def earlier(fit, tmp_path, monkeypatch):
     """A folder of earlier results, and a sampler that takes no time."""
     monkeypatch.setattr(cb.CIGAM, "sample", lambda *_, **__: fit)
+    monkeypatch.setattr(cb, "rank", lambda *_, **__: fit)
     monkeypatch.setattr(batch, "_sample", lambda *_: fit._posterior.draws)
     monkeypatch.setattr(rescue, "cache_folder", lambda name: tmp_path / "cache" / name)
     (tmp_path / "o").mkdir()
@@ -119,6 +120,7 @@ def test_ctrl_c_after_the_files_are_in_says_so(cigam, fit, earlier, inject, monk
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_lack_of_room_is_found_before_sampling(cigam, earlier, monkeypatch, tmp_path, command):
     monkeypatch.setattr(cb.CIGAM, "sample", None)
+    monkeypatch.setattr(cb, "rank", None)
     with files_limited_to(200_000):
         code, _, err = cigam(f"{command} edges.csv --out o")
     assert code == 2 and "the results need room for about 3." in err

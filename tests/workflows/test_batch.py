@@ -37,6 +37,21 @@ def test_a_fit_under_other_settings_is_not_taken_for_finished(tmp_path, change):
     assert cb.sample_batch(**call | change).loc["a", "status"] == "fitted"
 
 
+@pytest.mark.parametrize(("weighted", "then"), [(True, "fitted"), (False, "skipped")])
+def test_other_weights_matter_only_to_a_weighted_model(tmp_path, weighted, then):
+    def run(edges, weights):
+        model, graph = (
+            cb.CIGAM(gamma="learn", weighted=weighted),
+            cb.Hypergraph(edges, weights=weights),
+        )
+        options = SHORT | {"sampler": "nuts"}
+        return cb.sample_batch(model, {"a": graph}, tmp_path, **options).loc["a", "status"]
+
+    assert run(STAR, [1, 2, 3, 4]) == "fitted"
+    assert run(STAR[::-1], [4, 3, 2, 1]) == "skipped"
+    assert run(STAR, [4, 3, 2, 1]) == then
+
+
 def test_known_ranks_by_name(tmp_path):
     def run(values):
         ranks = {"a": dict(enumerate(values))}
