@@ -20,6 +20,7 @@ from cigam_bayes.inference.draws import Draws, Settings, settle_seed
 from cigam_bayes.inference.engines.fallback import ENGINES
 from cigam_bayes.inference.parallel import task_outcomes
 from cigam_bayes.inference.sampler_choice import SAMPLERS
+from cigam_bayes.io.interrupts import holding_interrupts
 from cigam_bayes.io.rank_files import align_ranks
 from cigam_bayes.io.reading import read
 from cigam_bayes.io.replacing import check_room, check_writable, make_folder, replace_together
@@ -195,7 +196,8 @@ def _sample(settings: Settings, sampler: str, engine: str, job: _Job) -> Draws:
 
 def _save(fit: Fit, path: Path) -> None:
     try:
-        replace_together({path: fit.save})
+        with holding_interrupts():  # a fit that has finished is worth the wait
+            replace_together({path: fit.save})
     except InputError as error:
         kept = rescue(fit.save, f"{path.stem[:50]}-{fit.seed}")
         raise InputError(f"{error} {kept}") from error

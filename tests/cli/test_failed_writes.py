@@ -146,7 +146,8 @@ def test_a_full_disk_at_each_file_of_a_batch(cigam, fit, earlier, inject, tmp_pa
 
 def test_an_interrupted_batch_says_what_it_has_kept(cigam, earlier, inject):
     os.link("edges.csv", "other.csv")
-    inject("other.nc", ctrl_c)
-    code, _, err = cigam(BATCH)
+    inject("edges.nc", lambda write: (signal.raise_signal(signal.SIGINT), write()))
+    with ctrl_c_heard():
+        code, _, err = cigam(BATCH)
     assert code == 130 and "The fits that finished are in o." in err
-    assert cb.load("o/edges.nc").seed == 1
+    assert cb.load("o/edges.nc").seed == 1 and not os.path.exists("o/other.nc")
