@@ -9,6 +9,7 @@ _PHRASES = {
     "cb.rank(g)": "`cigam rank FILE`",
     "cb.check_core(g)": "`cigam check FILE`",
     "cb.compare(g)": "`cigam compare FILE`",
+    "cb.CIGAM(),": "`cigam fit FILE`,",
     "optimize(features=...)": "`cigam optimize FILE --features FILE`",
     "optimize()": "`cigam optimize`",
     "with g.project()": "with --project",
@@ -16,6 +17,7 @@ _PHRASES = {
     "Write format='hyperedges' or HIF": "Write to a .txt or .json file",
     "with scale_ranks, or read them with": "with",
     "in .summary()": "in estimate.csv, with --out",
+    "table's notes, and its .problems for every fit": "table's notes",
     "in .messages": "in report.html",
     "one by one with az.plot_trace": "one by one in fit.nc, which ArviZ opens",
     " expected_edges() has no such limit.": "",
@@ -31,9 +33,10 @@ _CALL = re.compile(r"\b(?:cb\.)?(?:sample|rank|CIGAM)\((?:\.\.\., |g, )?(\w+=[^(
 # What is quoted, or part of a path, is the user's own and stays as it is.
 _ADVICE = re.compile(
     rf"(?<![\w=]){_TEXT}"
+    r"|\bg\.\w+\([^()]*\) \((?P<step>--[\w-]+)\)"
     rf"|(?:read_ranks\(\.\.\., )?(?<![\w/\\.=-])(?P<name>[a-z_]+)=(?P<value>{_VALUE})?"
     r"(?:\)? \((?P<flags>--[\w-]+(?: (?:'.*?'|[^\s)]+))?)\)"
-    r'|(?![\w/\\]|\.\w)(?: or "(?P<other>\w+)")?(?P<comma>,(?= [a-z_]+=))?)'
+    r'|(?![\w/\\{]|\.[\w.])(?: or "(?P<other>\w+)")?(?P<comma>,(?= [a-z_]+=))?)'
 )
 
 
@@ -49,8 +52,8 @@ def _inside_call(found: re.Match[str]) -> str:
 
 
 def _as_flag(found: re.Match[str]) -> str:
-    if found["flags"]:  # `errors.option` has spelt it both ways
-        return found["flags"]
+    if spelt := found["flags"] or found["step"]:  # the message has it both ways
+        return spelt
     name, value = (found["name"] or "").replace("_", "-"), found["value"]
     flag = f"--no-{name}" if value == "False" else f"--{name}"
     if flag not in FLAGS:

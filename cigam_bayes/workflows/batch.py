@@ -14,7 +14,7 @@ import pandas as pd
 
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.cigam import CIGAM
-from cigam_bayes.errors import DiagnosticWarning, InputError, check_choice, name_some
+from cigam_bayes.errors import DiagnosticWarning, InputError, check_choice, name_some, warn
 from cigam_bayes.inference.dispatch import sample_posterior
 from cigam_bayes.inference.draws import Draws, Settings, settle_seed
 from cigam_bayes.inference.engines.fallback import ENGINES
@@ -30,6 +30,7 @@ from cigam_bayes.network.hypergraph import Hypergraph, as_hypergraph
 from cigam_bayes.results.fit import Fit
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.storage.rescue import rescue
+from cigam_bayes.results.weight_remarks import remark_on_weights
 
 _COLUMNS = {"status": str, "ok": bool, "nodes": "Int64", "edges": "Int64", "file": str, "note": str}
 
@@ -144,6 +145,7 @@ def run_batch(
                 rows[name] = _row("skipped", Fit(earlier), paths[name])
             else:
                 check_room_for(job)
+                _remark(name, job)
                 jobs[name] = job
         except Exception as error:
             rows[name] = _failure(error)
@@ -186,6 +188,13 @@ def _same_ranks(fit: Posterior, job: _Job) -> bool:
 def _weight_by_edge(graph: Hypergraph) -> dict[frozenset[Hashable], float]:
     # Equal networks may differ in their weights, and in the order of their edges.
     return dict(zip(map(frozenset, graph.edges), graph.weights.tolist(), strict=True))
+
+
+def _remark(name: Hashable, job: _Job) -> None:
+    with warnings.catch_warnings(record=True, action="always") as heard:
+        remark_on_weights(job.graph, job.design.weighted)
+    for one in heard:
+        warn(f"{name}: {one.message}")
 
 
 def _sample(settings: Settings, sampler: str, engine: str, job: _Job) -> Draws:

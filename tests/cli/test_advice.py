@@ -16,6 +16,8 @@ from cigam_bayes.errors import option
         ("Pass progress=False, or impute=True.", "Pass --no-progress, or --impute."),
         ('Use cb.CIGAM(gamma="learn", weighted=True).', "Use --gamma learn --weighted."),
         ("Try cb.rank(g, weighted=False).", "Try `cigam rank FILE` with --no-weighted."),
+        ("Drop them with g.cap_edge_size(9) (--max-edge-size).", "Drop them with --max-edge-size."),
+        ("The paper's model, cb.CIGAM(), may", "The paper's model, `cigam fit FILE`, may"),
         ("cb.rank(g) usually fits better.", "`cigam rank FILE` usually fits better."),
         ("The model's own: method=\"map\" isn't.", "The model's own: --method map isn't."),
         ("with read_ranks(..., column=) (--rank-column).", "with --rank-column."),

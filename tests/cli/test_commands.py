@@ -37,7 +37,7 @@ def test_the_import_and_the_help_load_nothing_heavy():
 def test_rank_uses_weights_that_vary(cigam, tmp_path, flag, weighted):
     rows = "".join(f"{a},{b},{12 - a - b}\n" for a in range(3) for b in range(a + 1, 9 - 2 * a))
     (tmp_path / "w.csv").write_text(f"source,target,weight\n{rows}")
-    code, out, err = cigam(f"rank w.csv --out o {SHORT} --sampler nuts {flag}")
+    code, out, err = cigam(f"rank w.csv --out o {SHORT} --sampler nuts --no-progress {flag}")
 
     assert code == 0 and sorted(contents(tmp_path / "o")) == sorted(FIT_FILES)
     assert "Is there a core?" in out and not re.search(PYTHON, out + err)

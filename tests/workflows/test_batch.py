@@ -52,6 +52,14 @@ def test_other_weights_matter_only_to_a_weighted_model(tmp_path, weighted, then)
     assert run(STAR, [4, 3, 2, 1]) == then
 
 
+def test_weights_that_the_model_ignores_are_mentioned_by_network(tmp_path):
+    networks = {"plain": STAR, "trade": cb.Hypergraph(STAR, weights=[1, 2, 3, 4])}
+    with pytest.warns(cb.InputWarning) as heard:
+        cb.sample_batch(MODEL, networks, tmp_path, **SHORT)
+    [said] = [str(one.message) for one in heard if one.category is cb.InputWarning]
+    assert said.startswith("trade: The model ignores weights")
+
+
 def test_known_ranks_by_name(tmp_path):
     def run(values):
         ranks = {"a": dict(enumerate(values))}
