@@ -23,3 +23,11 @@ def from_features(model, n, c, seed):
     scaled = (features - features.mean()) / features.std(ddof=0)
     ranks = expit(scaled @ WEIGHTS + INTERCEPT)
     return model.simulate(c=c, ranks=ranks, seed=seed)[0], features, ranks
+
+
+def weighted_matrix():
+    """Every pair of 20 nodes, with weights that rise with their ranks; and those ranks."""
+    rng, pairs = np.random.default_rng(0), np.transpose(np.triu_indices(20, 1))
+    ranks = rng.random(20)
+    weights = rng.lognormal(2 * ranks[pairs].sum(axis=1), 0.5)
+    return cb.Hypergraph(pairs.tolist(), weights=weights), dict(enumerate(ranks))

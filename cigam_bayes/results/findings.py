@@ -16,10 +16,12 @@ from cigam_bayes.results.predictive.replication import predictive_check
 from cigam_bayes.results.screening.quick_test import QuickTest, quick_core_test
 from cigam_bayes.results.wording import worded
 
+Kind = Literal["good", "doubtful", "bad", "neutral"]
+
 _ASPECTS = {"sizes": "edge counts", "bands": "densities by rank"}
 # What a misfit means for the ranking. The first aspect that failed speaks.
 _CONSEQUENCES = {
-    "degrees": "The ranking rests on the degrees, so it may be wrong.",
+    "degrees": "Ranks rest on the degrees, so rely on broad positions only.",
     "bands": "The order may hold, but the core's border and the intervals are rough.",
     "weights": "The weights may count for too much or too little in the ranking.",
     "sizes": "The order may hold, but the intervals are rough.",
@@ -34,7 +36,7 @@ _SHORT_ADVICE = 130  # characters
 class Finding:
     """A question's `answer`, and its `meaning` for the reader."""
 
-    kind: Literal["good", "doubtful", "bad", "neutral"]
+    kind: Kind
     answer: str
     meaning: str = ""
 
@@ -132,8 +134,10 @@ def _suitability(fit: Posterior) -> Finding:
         answer += f" It matches the {passed}." * bool(passed)
     meaning = next((text for name, text in _CONSEQUENCES.items() if name in failed), "")
     meaning = meaning or "The intervals assume the model, so they are rough."
-    advice = " cb.rank(g) usually fits better." * fit.design.is_papers
-    return Finding("bad" if "degrees" in failed else "doubtful", answer, meaning + advice)
+    if not fit.design.is_papers:
+        return Finding("doubtful", answer, meaning)
+    kind: Kind = "bad" if "degrees" in failed else "doubtful"
+    return Finding(kind, answer, f"{meaning} cb.rank(g) usually fits better.")
 
 
 def _aspects(names: list[str]) -> str:

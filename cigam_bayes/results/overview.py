@@ -3,7 +3,7 @@
 from cigam_bayes.results.description import model_rows, network_text
 from cigam_bayes.results.diagnostics.diagnosis import Diagnosis
 from cigam_bayes.results.findings import QUESTIONS, core_test, findings
-from cigam_bayes.results.parameters import parameter_summary
+from cigam_bayes.results.parameters import headline_parameters, parameter_summary
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.wording import worded
 
@@ -36,11 +36,8 @@ def overview_rows(fit: Posterior, diagnosis: Diagnosis) -> dict[str, str]:
 
 
 def _estimates(fit: Posterior) -> str:
-    estimates = parameter_summary(fit, 0.05)
-    n_layers = fit.design.n_layers
-    c, log_c = estimates.iloc[:n_layers], estimates.iloc[n_layers : 2 * n_layers]
-    shown = [*(c if c["upper"].max() < 1e6 else log_c).index, "lam"]
+    estimates = parameter_summary(fit, 0.05).loc[headline_parameters(fit)]
     return "\n".join(
         f"{name} = {row['median']:.4g} ({row['lower']:.4g} to {row['upper']:.4g})"
-        for name, row in estimates.loc[shown].iterrows()
+        for name, row in estimates.iterrows()
     )

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,6 +12,7 @@ import cigam_bayes as cb
 from cigam_bayes.results import findings as module
 from cigam_bayes.results.findings import QUESTIONS, findings, usual_check
 from cigam_bayes.results.wording import advice_reworded
+from tests.planted import weighted_matrix
 from tests.results.fits import made_up_fit
 
 NOISE = cb.Hypergraph(nx.gnp_random_graph(40, 0.2, seed=1))
@@ -91,3 +93,13 @@ def test_the_fit_finding_names_what_fits_and_what_does_not(failed, kind, words, 
     found = findings_of(fit).suitability
     assert found.kind == kind and words in found.answer
     assert ("cb.rank(g)" in found.meaning) == bool(failed)
+
+
+@pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
+def test_a_weighted_fit_of_a_complete_matrix_finds_its_core_in_the_weights(tmp_path):
+    graph, _ = weighted_matrix()
+    fit = cb.rank(graph, chains=1, warmup=60, draws=40, seed=0, progress=False)
+    for view in views(fit, tmp_path):
+        assert "There is a core: the variance of the nodes' weights" in view
+        assert "weight_slope" in view and "usually fits better" not in view
+    assert "No core" in findings_of(made_up_fit(graph, log_c=np.full((4, 400, 1), 0.1))).core.answer

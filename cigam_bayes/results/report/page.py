@@ -17,6 +17,7 @@ from cigam_bayes.results.parameters import parameter_summary
 from cigam_bayes.results.plots.matrix_plot import plot_matrix
 from cigam_bayes.results.plots.network_plot import SIZE, plot_network
 from cigam_bayes.results.plots.rank_plots import plot_degree_structure, plot_ranking
+from cigam_bayes.results.plots.weight_plot import plot_weights
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.predictive.misfit import PredictiveCheck
 from cigam_bayes.results.report import markup
@@ -70,7 +71,7 @@ def _page(fit: Posterior, diagnosis: Diagnosis, title: str) -> str:
         parameters=_parameters(fit),
         diagnostics=markup.facts(diagnosis._rows()),
         check=markup.facts(check._rows()),
-        check_figures=_check_figures(check),
+        check_figures=_check_figures(fit, check),
         **node_table(fit),
     )
 
@@ -118,12 +119,13 @@ def _ranking_figures(fit: Posterior) -> str:
     )
 
 
-def _check_figures(check: PredictiveCheck) -> str:
+def _check_figures(fit: Posterior, check: PredictiveCheck) -> str:
     caption = f"Observed, and in {check.draws:,} networks simulated from the posterior."
-    figures = figure(check.plot_degrees, "Sorted degrees", caption)
-    if len(check.sizes) > 1:
-        figures += figure(check.plot_sizes, "Edges of each size", caption)
-    return figures
+    figures = [figure(plot, title, caption) for title, plot in check._plots()]
+    if fit.design.weighted:
+        meaning = "The steeper the rise, the more the weights tell of the ranks."
+        figures.append(figure(partial(plot_weights, fit), "Weight against score", meaning))
+    return "".join(figures)
 
 
 def _parameters(fit: Posterior) -> str:

@@ -12,15 +12,18 @@ from cigam_bayes.aliases import FloatArray
 from cigam_bayes.baselines import HyperNSM
 from cigam_bayes.baselines.baseline import fittable
 from cigam_bayes.baselines.node_scores import align_scores
+from cigam_bayes.cigam import CIGAM
 from cigam_bayes.errors import DiagnosticWarning, InputError, name_some
 from cigam_bayes.inference.draws import Settings, settle_seed
+from cigam_bayes.model.gamma.weight_law import weight_fault, weights_vary
 from cigam_bayes.network.arguments import NetworkLike, RanksLike
 from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.results.fit import Fit
+from cigam_bayes.results.weight_remarks import remark_on_weights
 from cigam_bayes.workflows.comparison.score_table import Comparison, make_comparison
 from cigam_bayes.workflows.folds.contenders import Contender, OptimisedCigam, Outcome, SampledCigam
 from cigam_bayes.workflows.folds.cross_validation import Record, cross_validate, reason
-from cigam_bayes.workflows.folds.line_up import Sources, line_up, settle_sources
+from cigam_bayes.workflows.folds.line_up import MODELS, Sources, line_up, settle_sources
 
 
 def compare(
@@ -42,11 +45,13 @@ def compare(
     """Fit each model to all edges and to each fold. A DataFrame with one row a model.
 
     Judge by `heldout`: the nats that a model gains, for each hidden edge, over a uniform guess
-    among edges of that size. A model that cannot run gets a row with the reason.
+    among edges of that size. A model that cannot run gets a row with the reason. A weighted
+    model adds `heldout_weights`: the nats that its ranks gain on each hidden edge's weight.
 
     models: names among "cigam" (learned ζ), "cigam-paper" (ζ = 2), "logistic-cp", "hypernsm",
-        "logistic-th", "degrees" and "uniform", which is the default, or CIGAM and baseline
-        objects. A mapping names the rows.
+        "logistic-th", "degrees", "uniform" and "cigam-gamma" (learned γ), or CIGAM and baseline
+        objects. The default is all of these, and the weighted model where the weights vary.
+        A mapping names the rows.
     ranks: CIGAM's ranks: yours by label, "latent", or "degree" for each fit's own degrees.
         With neither ranks nor features they are latent, or on a large network from degree.
     features: a DataFrame by label, or "structural" for each fit's own centralities, for CIGAM
@@ -59,7 +64,11 @@ def compare(
     graph = fittable(g)
     settings = Settings(settle_seed(seed), chains, warmup, draws)
     sources = settle_sources(graph, ranks, features, impute, settings)
+    if models is None and weights_vary(graph) and not weight_fault(graph):
+        models = [*MODELS, CIGAM(gamma="learn", weighted=True)]
     contenders, own = line_up(models, sources), _own_scores(graph, scores)
+    entered = [getattr(contender, "model", None) for contender in contenders.values()]
+    remark_on_weights(graph, used=any(getattr(model, "weighted", False) for model in entered))
     label = "Comparing" if progress else None
     records = cross_validate(
         contenders, graph, folds, settings.seed, fit_whole=True, executor=executor, label=label
@@ -147,4 +156,12 @@ def _row(record: Record, contender: Contender, sources: Sources) -> dict[str, An
         "seconds": whole.seconds,
         "status": "unreliable" if problems else "ok",
         "note": " ".join(filter(None, [*notes, *whole.notes])),
+        **_weight_score(record),
     }
+
+
+def _weight_score(record: Record) -> dict[str, float]:
+    if not record.weight_gains:
+        return {}
+    by_fold = pd.Series([gains.mean() for gains in record.weight_gains])
+    return {"heldout_weights": by_fold.mean(), "heldout_weights_se": by_fold.sem()}

@@ -33,6 +33,7 @@ _FORMATS = {
     "status": "{}",
     "note": "{}",
 }
+_WEIGHT_FORMATS = {"heldout_weights": "{:z.3f}", "heldout_weights_se": "{:.3f}"}
 _TEXT_WIDTH = 100
 
 
@@ -42,6 +43,7 @@ class Comparison(pd.DataFrame):
     `heldout` is in nats for each hidden edge, and `behind_best` is its gap to the best model.
     Both errors are over folds; the gap's is paired, so it is the one to judge a difference by.
     `seconds` is for the fit to all edges. `status` is "ok", "unreliable" or "not run".
+    With a weighted model, `heldout_weights` is the further gain on each hidden edge's weight.
     """
 
     _metadata: ClassVar[list[str]] = ["fold_scores", "rankings", "problems", "seed"]
@@ -83,7 +85,7 @@ class Comparison(pd.DataFrame):
     def _shown(self) -> tuple[pd.DataFrame, list[tuple[str, str]]]:
         """The cells as text, each error beside its value; and the notes, which are too long."""
         texts = {
-            name: [_cell(value, _FORMATS.get(name, "{}")) for value in column]
+            name: [_cell(value, (_FORMATS | _WEIGHT_FORMATS).get(name, "{}")) for value in column]
             for name, column in self.items()
         }
         cells, errors = {}, {f"{name}_se" for name in texts}
@@ -129,7 +131,11 @@ def make_comparison(
     by_fold.columns = pd.RangeIndex(1, by_fold.shape[1] + 1, name="fold")
     means = by_fold.mean(axis=1)
     gaps = by_fold.rsub(by_fold.iloc[means.fillna(-np.inf).argmax()])
-    frame = pd.DataFrame(list(rows.values()), index=index, columns=list(_FORMATS)).assign(
+    columns = [
+        *_FORMATS,
+        *(name for name in _WEIGHT_FORMATS if any(name in row for row in rows.values())),
+    ]
+    frame = pd.DataFrame(list(rows.values()), index=index, columns=columns).assign(
         heldout=means,
         heldout_se=by_fold.sem(axis=1),
         behind_best=gaps.mean(axis=1),

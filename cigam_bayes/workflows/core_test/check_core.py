@@ -19,10 +19,12 @@ from cigam_bayes.network.hypergraph import Hypergraph
 from cigam_bayes.results.description import model_text
 from cigam_bayes.results.fit import Fit
 from cigam_bayes.results.screening.hollowness import is_bipartite, is_hollow
+from cigam_bayes.results.weight_remarks import remark_on_weights
 from cigam_bayes.workflows.core_test.rewiring import rewiring_test
 from cigam_bayes.workflows.core_test.verdict import (
     DEGREES_OVER_UNIFORM,
     MARGIN,
+    ON_WEIGHTS,
     OVER_DEGREES,
     OVER_UNIFORM,
     CoreCheck,
@@ -70,6 +72,7 @@ def check_core(
     settings = Settings(settle_seed(seed), chains, warmup, draws)
     sources = settle_sources(graph, ranks, None, False, settings)
     contenders = {"cigam": sources.cigam(model), "degrees": BaselineContender(DegreeProduct())}
+    remark_on_weights(graph, used=design.weighted)
     label = "Checking for a core" if progress else None
     records = cross_validate(
         contenders, graph, folds, settings.seed, fit_whole=False, executor=executor, label=label
@@ -85,11 +88,18 @@ def check_core(
         OVER_DEGREES: [ours - theirs for ours, theirs in zip(cigam, degrees, strict=True)],
         DEGREES_OVER_UNIFORM: degrees,
     }
+    if weight_gains := records["cigam"].weight_gains:
+        gains[ON_WEIGHTS] = weight_gains
     evidence = pd.DataFrame(map(_evidence, gains.values()), index=pd.Index(gains, name="contrast"))
     # In a bipartite graph whose degrees say nothing, only the two sides can explain a gain.
     only_sides = is_bipartite(graph) and not evidence.loc[DEGREES_OVER_UNIFORM, "significant"]
     hollow = only_sides or is_hollow(np.array([fit.top_links for fit in fits["cigam"]]).sum(axis=0))
     notes = [sources.note, *_network_notes(graph)]
+    if design.weighted:
+        notes.append("The rewiring keeps no weights, so it judges the edges alone.")
+    structured = evidence.loc[DEGREES_OVER_UNIFORM, "significant"] or rewiring.cohesive
+    if design.is_papers and structured and not evidence.loc[OVER_UNIFORM, "significant"]:
+        notes.append("This is the paper's model. That of cb.rank(g) describes more kinds of core.")
     if sources.rank_kind == "latent":
         notes += [note for fit in fits["cigam"] for note in fit.notes]
     problems = records["cigam"].problems

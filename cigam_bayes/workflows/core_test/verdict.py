@@ -12,6 +12,7 @@ from cigam_bayes.workflows.core_test.rewiring import Rewiring
 OVER_UNIFORM = "CIGAM over uniform"
 OVER_DEGREES = "CIGAM over degrees"
 DEGREES_OVER_UNIFORM = "degrees over uniform"
+ON_WEIGHTS = "weights, with ranks over without"
 # A gain counts when it passes this many standard errors.
 MARGIN = 2.0
 
@@ -45,8 +46,15 @@ class CoreCheck:
 
     @property
     def has_core(self) -> bool:
-        """Whether CIGAM beats uniform edges, with top nodes that do not avoid one another."""
-        return self.beats_uniform and not self.hollow
+        """Whether CIGAM beats uniform edges, with top nodes that do not avoid one another.
+
+        For a weighted model it is enough that the ranks predict the hidden weights.
+        """
+        return (self.beats_uniform or self._predicts_weights) and not self.hollow
+
+    @property
+    def _predicts_weights(self) -> bool:
+        return bool(self.evidence["significant"].get(ON_WEIGHTS, False))
 
     @property
     def beyond_degrees(self) -> bool:
@@ -65,6 +73,11 @@ class CoreCheck:
 
     @property
     def _finding(self) -> str:
+        if self.has_core and not self.beats_uniform:
+            return (
+                "The ranks predict the weights of hidden edges, though not which edges there are: "
+                "the core lies in the weights."
+            )
         if not self.beats_uniform:
             finding = (
                 "CIGAM predicts hidden edges no better than a uniform guess, so do not report its "
@@ -91,7 +104,7 @@ class CoreCheck:
     @property
     def _against_rewiring(self) -> str:
         test = self.rewiring
-        if test is None or not (self.has_core or test.cohesive):
+        if test is None or test.top == 0 or not (self.has_core or test.cohesive):
             return ""
         if test.cohesive:
             opening = "It is more than the degrees:" if self.has_core else "Even so,"

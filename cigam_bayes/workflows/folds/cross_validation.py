@@ -26,7 +26,15 @@ class Record:
     @property
     def gains(self) -> list[FloatArray]:
         """Each fold's gains; none at all unless every fold ran."""
-        gains = [getattr(fold, "gains", None) for fold in self.folds]
+        return self._of_every_fold("gains")
+
+    @property
+    def weight_gains(self) -> list[FloatArray]:
+        """The same for the hidden edges' weights; none unless the model has weights."""
+        return self._of_every_fold("weight_gains")
+
+    def _of_every_fold(self, name: str) -> list[FloatArray]:
+        gains = [getattr(fold, name, None) for fold in self.folds]
         ran = [values for values in gains if values is not None]
         return ran if len(ran) == len(gains) else []
 

@@ -1,4 +1,5 @@
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -12,6 +13,7 @@ from benchmarks.core_check import (
 )
 from cigam_bayes.workflows.core_test import verdict
 from cigam_bayes.workflows.core_test.rewiring import Rewiring
+from tests.planted import weighted_matrix
 from tests.results.fits import fit_of_kind
 from tests.support import network
 
@@ -136,3 +138,31 @@ def test_error_rates_with_latent_ranks(name):
 @pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
 def test_world_trade_has_a_core():
     assert cb.check_core(network("world-trade"), **SHORT).has_core
+
+
+@pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
+def test_in_a_complete_matrix_a_weighted_model_is_judged_by_the_weights():
+    model = cb.CIGAM(gamma="learn", weighted=True)
+    graph, ranks = weighted_matrix()
+    options = {"ranks": ranks, "seed": 0, "progress": False}
+    check = cb.check_core(graph, model=model, **options)
+    assert check.has_core and not check.beats_uniform and "lies in the weights" in check.verdict
+    table = cb.compare(graph, models=[model, "degrees"], **options)
+    assert table.columns[-2:].tolist() == ["heldout_weights", "heldout_weights_se"]
+    gain = check.evidence["gain"].iloc[-1]
+    assert table["heldout_weights"].tolist() == pytest.approx([gain, np.nan], nan_ok=True)
+    assert cb.compare(graph, folds=2, **options)["heldout_weights"].count() == 1
+    shuffled = cb.Hypergraph(
+        graph.edges, weights=np.random.default_rng(0).permutation(graph.weights)
+    )
+    assert not cb.check_core(shuffled, model=model, **options).has_core
+    with pytest.warns(cb.InputWarning, match="ignores weights") as caught:
+        assert len(cb.check_core(graph, **BY_DEGREE).evidence) == 3
+    assert len(caught) == 1
+
+
+def test_the_model_in_which_every_member_counts():
+    model = cb.CIGAM(gamma="learn")
+    check = cb.check_core(cb.examples.les_miserables(), model=model, **BY_DEGREE)
+    assert check.has_core and "γ learned" in repr(check)
+    assert not cb.check_core(uniform_graph(1), model=model, **BY_DEGREE).has_core
