@@ -123,14 +123,16 @@ def _suitability(fit: Posterior) -> Finding:
     passed = _aspects([name for name in check.p_values.index if name not in failed])
     if check.ok:
         meaning = "" if core_test(fit).has_core else "A model can match a network that has no core."
-        return Finding("good", f"No misfit found in the {passed}.", meaning)
+        return Finding(
+            "good", f"No misfit found in the {passed.replace(' and ', ' or ')}.", meaning
+        )
 
     if not failed:
         answer = "The model does not reproduce this network: it expects far too many edges."
     elif failed == ["clustering"]:
         answer = f"The model reproduces the {passed}, but not the clustering."
     else:
-        answer = f"The model does not reproduce the {_aspects(failed)}."
+        answer = f"The model does not reproduce the {_aspects(failed).replace(' and ', ' or ')}."
         answer += f" It matches the {passed}." * bool(passed)
     meaning = next((text for name, text in _CONSEQUENCES.items() if name in failed), "")
     meaning = meaning or "The intervals assume the model, so they are rough."

@@ -79,9 +79,9 @@ def test_given_ranks_are_held_against_the_core():
 @pytest.mark.parametrize(
     ("failed", "kind", "words"),
     [
-        ([], "good", "No misfit found in the degrees, edge counts and clustering."),
+        ([], "good", "No misfit found in the degrees, edge counts or clustering."),
         (["clustering"], "doubtful", "reproduces the degrees and edge counts, but not the clus"),
-        (["degrees", "clustering"], "bad", "reproduce the degrees and clustering. It matches the"),
+        (["degrees", "clustering"], "bad", "reproduce the degrees or clustering. It matches the"),
     ],
 )
 def test_the_fit_finding_names_what_fits_and_what_does_not(failed, kind, words, monkeypatch):

@@ -22,7 +22,7 @@ def core_answer(fit: Posterior) -> str:
     split = core_split(fit)
     if not split.clear:
         return (
-            f"<p>No node is named, because it has no clear border. {markup.text(split.doubt)}</p>"
+            f"<p>No node is named, as the core has no clear border. {markup.text(split.doubt)}</p>"
         )
 
     shown = split.membership[split.membership > 0.5].iloc[:_MOST_MEMBERS]

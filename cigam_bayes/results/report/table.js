@@ -115,7 +115,7 @@ for (const source of columns) {
     minimumFractionDigits: isPosition ? 0 : source.digits,
     maximumFractionDigits: source.digits,
   };
-  const isLong = source.digits === null && Math.abs(Math.log10(source.values[0])) > 6;
+  const isLong = source.values[0] >= 1e9 || source.values[0] < 1e-3;
   const significant = { maximumSignificantDigits: 5, notation: isLong ? "scientific" : "standard" };
   source.format = new Intl.NumberFormat("en", source.digits === null ? significant : decimals);
   // The nodes arrive in order of their exact mean rank, which the rounded values would blur.
