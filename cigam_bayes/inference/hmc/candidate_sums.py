@@ -52,7 +52,10 @@ def sort_nodes(r: FloatArray, ranked: Ranked) -> None:
 
 @routine
 def sum_candidates(ranked: Ranked, log_c: float, gamma: float) -> None:
-    """Fill `log_totals[k − 1]` with log Σ c^score. Each row is in units of the last one's total."""
+    """Fill `log_totals[k − 1]` with log Σ c^score.
+
+    Rows 2j + 1 and 2j + 2 are in units of the total of row 2j.
+    """
     falling, other, rows = ranked.falling, ranked.other, ranked.rows
     n, highest, first = len(falling), falling[0], rows[0]
     for i in range(n):
@@ -63,15 +66,26 @@ def sum_candidates(ranked: Ranked, log_c: float, gamma: float) -> None:
     for i in range(n):
         total += first[i]
     ranked.row_totals[0], ranked.log_totals[0] = total, log_c * highest + math.log(total)
-    for j in range(1, len(rows)):
+    # Each running sum waits for its last addition, so two rows go as fast as one.
+    for j in range(1, len(rows), 2):
         last, row, unit = rows[j - 1], rows[j], 1 / total
-        above = total = 0.0
-        for i in range(n):
-            row[i] = term = above * unit * other[i]
-            above += last[i]
-            total += term
-        ranked.row_totals[j] = total
-        ranked.log_totals[j] = ranked.log_totals[j - 1] + log_c * gamma * highest + math.log(total)
+        above = between = total = 0.0
+        if j + 1 == len(rows):
+            for i in range(n):
+                row[i] = term = above * unit * other[i]
+                above += last[i]
+                between += term
+        else:
+            following = rows[j + 1]
+            for i in range(n):
+                row[i] = term = above * unit * other[i]
+                following[i] = later = between * other[i]
+                above, between, total = above + last[i], between + term, total + later
+            ranked.row_totals[j + 1] = total
+        ranked.row_totals[j] = between
+    for j in range(1, len(rows)):
+        ratio = ranked.row_totals[j] / (1.0 if j % 2 else ranked.row_totals[j - 1])
+        ranked.log_totals[j] = ranked.log_totals[j - 1] + log_c * gamma * highest + math.log(ratio)
 
 
 @routine
@@ -83,14 +97,20 @@ def pull_candidates(
     n = len(other)
     for i in range(n):
         carried[i] = as_other[i] = 0.0
-    for j in range(len(rows) - 1, 0, -1):
-        row, below, unit = rows[j], ranked.worth[j], 1 / ranked.row_totals[j]
+    for j in range(len(rows) - 1 - len(rows) % 2, 0, -2):
+        # `carried` arrives in units of the next pair of rows, and leaves in those of this pair.
+        row, below = rows[j], ranked.worth[j] / ranked.row_totals[j]
+        if j + 1 == len(rows):
+            for i in range(n):
+                carried[i], as_other[i] = below * other[i], below * row[i]
+            continue
+        following, further, unit = rows[j + 1], ranked.worth[j + 1], 1 / ranked.row_totals[j + 1]
         for step in range(n):
             at = np.uint64(n - 1 - step)
-            worth = below * unit
-            below += carried[at]
+            worth, later = below, further * unit
+            further, below = further + carried[at], below + later * other[at]
             carried[at] = worth * other[at]
-            as_other[at] += worth * row[at]
+            as_other[at] += worth * row[at] + later * following[at]
     row, below, unit = rows[0], 0.0, 1 / ranked.row_totals[0]
     of_log_c = of_gamma = 0.0
     for step in range(n):

@@ -8,7 +8,7 @@ from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.inference.compiled.compilation import inlined, routine
 from cigam_bayes.inference.compiled.vectors import dot
 from cigam_bayes.inference.hmc.candidate_sums import pull_candidates, sum_candidates
-from cigam_bayes.inference.hmc.elementary import exp, over_expm1
+from cigam_bayes.inference.hmc.elementary import exp, over_expm1, p_over_mu, sum_of_logs
 from cigam_bayes.inference.hmc.target import GAMMA, LOG_C, SD, SLOPE, Edges, Evaluation, Scores
 from cigam_bayes.model.priors import LEVEL_SD, LOG_TOTAL_SD
 
@@ -55,50 +55,46 @@ def edge_terms(
     return total
 
 
-@inlined
-def log_odds(log_mu: float, complete: bool) -> float:
-    """log(e^μ − 1), or log(1 − e^−μ) in a complete size."""
-    mu = exp(log_mu)
-    own = 0.0 if complete else mu
-    if mu < 1e-3:
-        return own + log_mu - mu / 2 + mu * mu / 24
-    return own + math.log(1 - exp(-mu))
-
-
 @routine
 def _size_terms(edges: Edges, at: Evaluation, index: int, exact: bool) -> tuple[float, float]:
     """The terms of one size's edges, and their slope in its offset."""
-    score, rest, leader, excess = at.scores
+    score, rest, leader, rates, excess = at.scores
     size, count = edges.sizes[index], edges.starts[index + 1] - edges.starts[index]
     members = edges.members[edges.member_starts[index] : edges.member_starts[index + 1]]
     log_weights = edges.log_weights[edges.starts[index] : edges.starts[index + 1]]
     log_c, gamma, offset = at.values[LOG_C], at.values[GAMMA], at.offsets[index]
     open_share, r_pull = 1 - edges.complete[index], at.r_pull
     _score_edges(members, size, count, at.r, gamma, at.scores)
+    total = 0.0
+    if exact:  # log p = log μ + log(p / μ)
+        for edge in range(count):
+            rates[edge] = exp(log_c * score[edge] + offset)
+        for edge in range(count):
+            excess[edge] = p_over_mu(rates[edge])
+        total = sum_of_logs(excess, count) + count * offset
+        for edge in range(count):
+            total += log_c * score[edge] + open_share * rates[edge]
     for edge in range(count):
         mu = exp(log_c * score[edge] + offset)
-        excess[edge] = open_share * mu + over_expm1(mu) - 1
-    total = 0.0
-    for edge in range(count if exact else 0):
-        total += log_odds(log_c * score[edge] + offset, open_share == 0)
-    offset_pull = of_log_c = 0.0
-    for edge in range(count):
-        offset_pull += 1 + excess[edge]
-        of_log_c += (1 + excess[edge]) * score[edge]
-        excess[edge] *= log_c
+        rates[edge] = rate = open_share * mu + over_expm1(mu)
+        excess[edge] = log_c * (rate - 1)
     if len(log_weights):
         total += _weight_terms(log_weights, at, index)
 
-    # `excess` is now the slope in each edge's score, less log c.
-    of_gamma, width = 0.0, np.uint64(size)
+    offset_pull = of_log_c = of_gamma = 0.0
+    width = np.uint64(size)
     for edge in range(count):
         pull, first = excess[edge], np.uint64(edge) * width
+        offset_pull += rates[edge]
+        of_log_c += rates[edge] * score[edge]
         of_gamma += (log_c + pull) * rest[edge]
-        r_pull[leader[edge]] += (1 - gamma) * (log_c + pull)
         if size == 2:
-            r_pull[members[first]] += gamma * pull
-            r_pull[members[first + np.uint64(1)]] += gamma * pull
-        elif abs(pull) > _NEGLIGIBLE:
+            top = leader[edge]
+            r_pull[top] += pull + (1 - gamma) * log_c
+            r_pull[members[first] ^ members[first + np.uint64(1)] ^ top] += gamma * pull
+            continue
+        r_pull[leader[edge]] += (1 - gamma) * (log_c + pull)
+        if abs(pull) > _NEGLIGIBLE:
             for member in range(first, first + width):
                 r_pull[members[member]] += gamma * pull
     at.pulls[LOG_C] += of_log_c
@@ -110,7 +106,7 @@ def _size_terms(edges: Edges, at: Evaluation, index: int, exact: bool) -> tuple[
 def _score_edges(
     members: IntArray, size: int, count: int, r: FloatArray, gamma: float, scores: Scores
 ) -> None:
-    score, rest, leader, _ = scores
+    score, rest, leader = scores[:3]
     if size == 2:
         for edge in range(count):
             a, b = members[2 * edge], members[2 * edge + 1]
@@ -119,7 +115,22 @@ def _score_edges(
             rest[edge] = low = min(first, second)
             score[edge] = max(first, second) + gamma * low
         return
-    width = np.uint64(size)
+    # With the width known, the compiler unrolls the loop over members.
+    if size == 3:
+        _score_groups(members, np.uint64(3), count, r, gamma, scores)
+    elif size == 4:
+        _score_groups(members, np.uint64(4), count, r, gamma, scores)
+    elif size == 5:
+        _score_groups(members, np.uint64(5), count, r, gamma, scores)
+    else:
+        _score_groups(members, np.uint64(size), count, r, gamma, scores)
+
+
+@inlined
+def _score_groups(
+    members: IntArray, width: np.uint64, count: int, r: FloatArray, gamma: float, scores: Scores
+) -> None:
+    score, rest, leader = scores[:3]
     for edge in range(count):
         # Ranks are not negative, so their bits sort as they do. With a member's slot in the
         # lowest bits, the maximum of integers finds the top one without a branch to mispredict.

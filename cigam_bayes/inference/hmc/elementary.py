@@ -1,18 +1,24 @@
 """Elementary functions in plain arithmetic, so that loops over them use vector instructions."""
 
 import math
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from cigam_bayes.inference.compiled.compilation import inlined
+from cigam_bayes.aliases import FloatArray
+from cigam_bayes.inference.compiled.compilation import inlined, routine
 
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _LOG_2_HIGH, _LOG_2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 _INVERSE_FACTORIALS = tuple(1 / math.factorial(k) for k in range(14))
 _INVERSE_ODDS = tuple(1 / k for k in range(1, 33, 2))
 
+# A product and a sum may become one instruction here. No sum is reordered.
+_fused: Any = partial(routine, forceinline=True, fastmath={"contract"})
 
-@inlined
+
+@_fused
 def exp(x: float) -> float:
     """e^x to a few units in the last place. x is held within ±700."""
     x = min(max(x, -700.0), 700.0)
@@ -22,7 +28,7 @@ def exp(x: float) -> float:
     return float(power * _series(x - whole * _LOG_2_HIGH - whole * _LOG_2_LOW, 0))
 
 
-@inlined
+@_fused
 def log_ratio(a: float, b: float) -> float:
     """log((1 + a) / (1 + b)) for a and b in [0, 1], by the series of atanh."""
     t = (a - b) / (2 + a + b)
@@ -42,11 +48,28 @@ def over_expm1(mu: float) -> float:
 
 
 @inlined
+def p_over_mu(mu: float) -> float:
+    """(1 − e^−μ) / μ, to rounding."""
+    return _series(-min(mu, 0.3), 1) if mu < 0.3 else (1 - exp(-mu)) / mu
+
+
+@routine
+def sum_of_logs(factors: FloatArray, count: int) -> float:
+    """Σ log of the first factors, which lie in (0, 1]: one log serves many of them."""
+    total, product = 0.0, 1.0
+    for i in range(count):
+        product *= factors[i]
+        if product < 1e-100:
+            total, product = total + math.log(product), 1.0
+    return total + math.log(product)
+
+
+@inlined
 def log_sigmoid(x: float) -> float:
     return min(x, 0.0) - math.log1p(math.exp(-abs(x)))
 
 
-@inlined
+@_fused
 def _series(x: float, skip: int) -> float:
     """Σ x^k / (k + skip)! for k up to 12, in pairs, so that few steps wait for one another."""
     c, x2 = _INVERSE_FACTORIALS, x * x

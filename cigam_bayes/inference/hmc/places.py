@@ -9,7 +9,7 @@ import math
 
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.compiled.compilation import routine
-from cigam_bayes.inference.hmc.elementary import exp, log_ratio
+from cigam_bayes.inference.hmc.elementary import exp, log_ratio, sum_of_logs
 from cigam_bayes.inference.hmc.target import LAM, WIDTH, Evaluation
 
 
@@ -35,12 +35,13 @@ def ranks_from(places: FloatArray, floor: float, softness: FloatArray, at: Evalu
 @routine
 def log_jacobian(places: FloatArray, floor: float, softness: FloatArray, at: Evaluation) -> float:
     """Σ log dr/du, after `ranks_from`."""
-    width, total = at.values[WIDTH], 0.0
-    for i in range(len(places)):
-        height = places[i] - floor
-        total += math.log((1 - at.walls[2, i]) / ((1 + at.walls[0, i]) * (1 + at.walls[1, i])))
-        total -= (max(-height, 0.0) + max(height - width, 0.0)) / softness[i]
-    return total - len(places) * math.log(width)
+    n, width, walls, factors = len(places), at.values[WIDTH], at.walls, at.ranked.carried
+    for i in range(n):
+        factors[i] = (1 - walls[2, i]) / ((1 + walls[0, i]) * (1 + walls[1, i]))
+    total = sum_of_logs(factors, n) - n * math.log(width)
+    for i in range(n):
+        total -= (max(floor - places[i], 0.0) + max(places[i] - floor - width, 0.0)) / softness[i]
+    return total
 
 
 @routine

@@ -80,7 +80,8 @@ class Scores(NamedTuple):
     score: FloatArray
     rest: FloatArray  # the sum of the ranks below the top one
     leader: IntArray
-    excess: FloatArray  # μ / p − 1, which is the slope of log(e^μ − 1) in log μ, less one
+    rates: FloatArray  # μ / p, which is the slope of log(e^μ − 1) in log μ
+    excess: FloatArray  # the slope of all an edge's terms in its score, less log c
 
 
 class Evaluation(NamedTuple):
@@ -102,13 +103,17 @@ def target_of(
 ) -> Target:
     """The posterior of known ranks `r`, of ranks from `features`, or of latent ranks."""
     design, prior, n = geometry.design, geometry.design.prior, geometry.design.n_nodes
-    members = np.concatenate(geometry.blocks, axis=None)
+    # Files list a node's edges together, and then each addition to its pull waits for the last.
+    shuffles = [np.random.default_rng(0).permutation(count) for count in geometry.counts]
+    starts, pairs = offsets_of(geometry.counts), zip(geometry.blocks, shuffles, strict=True)
+    members = np.concatenate([block[shuffle] for block, shuffle in pairs], axis=None)
+    shuffled = np.concatenate(shuffles) + np.repeat(starts[:-1], geometry.counts)
     edges = Edges(
         design.sizes.astype(np.int64),
-        offsets_of(geometry.counts),
+        starts,
         offsets_of(geometry.counts * design.sizes),
         members.astype(np.uint32),
-        geometry.log_weights,
+        geometry.log_weights[shuffled] if design.weighted else geometry.log_weights,
         geometry.dense.astype(float),
         geometry.complete.astype(float),
         np.bincount(members, minlength=n).astype(float),
@@ -152,8 +157,8 @@ def evaluation_for(target: Target) -> Evaluation:
     sorting = order, spare, keys, np.zeros((2, n_buckets), np.uint32), falling
     totals = np.zeros(largest), np.zeros(largest), np.zeros(largest)
     ranked = Ranked(*sorting, other, np.zeros((largest, n)), *totals, carried, as_other)
-    score, rest, excess = np.zeros((3, most_edges))
-    scores = Scores(score, rest, np.zeros(most_edges, np.uint32), excess)
+    score, rest, rates, excess = np.zeros((4, most_edges))
+    scores = Scores(score, rest, np.zeros(most_edges, np.uint32), rates, excess)
     offsets, means = np.zeros((2, len(edges.sizes)))
     values, pulls = np.zeros((2, N_VALUES))
     return Evaluation(r, values, offsets, means, r_pull, pulls, np.zeros((3, n)), ranked, scores)
