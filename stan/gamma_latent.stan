@@ -4,7 +4,6 @@ functions {
 }
 data {
   #include gamma/data.stan
-  #include data/places.stan
 }
 parameters {
   #include gamma/parameters.stan

@@ -1,4 +1,4 @@
-// CIGAM with one layer and a free rank for every node.
+// CIGAM with one layer, a fixed zeta and a free rank for every node.
 functions {
   #include functions/priors.stan
   #include functions/larger.stan
@@ -11,19 +11,16 @@ data {
 parameters {
   real<lower=0> lam;
   positive_ordered[1] c0;
-  vector[n_learned] depth_z;
   vector<lower=0, upper=1>[n] r;
 }
 transformed parameters {
   vector[1] c = c0 + 1 + c0_minimum;
   vector[1] log_c = log1p(c0 + c0_minimum);
-  vector[n_learned] free_depth = free_depths(depth_z, log_c[1] * (r - 1), log_trials, group_edges);
-  vector[n_groups] zeta = group_zeta(fixed_zeta, free_depth, log_c[1]);
+  vector[n_groups] zeta = fixed_zeta;
 }
 model {
   target += lam_prior(lam, lam_power, lam_rate);
   target += c_prior(log_c, c0, c_power, c_rate);
-  target += depth_prior(free_depth, depth_prior_mean);
   target += rank_term(sum(r), n, lam);
   target += one_layer_term(log_c[1] * (r - 1), log_c[1] * (zeta - 1), log_trials, excess,
                            block_group, block_size, block_count, block_start, members);

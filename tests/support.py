@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
 from benchmarks.common import DATA, FILES, SHARED
 from cigam_bayes.network.hypergraph import Hypergraph
@@ -63,3 +64,12 @@ def random_hypergraph(rng, n_nodes, sizes, density=0.3):
     for size in sizes:
         edges += [edge for edge in combinations(range(n_nodes), size) if rng.random() < density]
     return Hypergraph(edges, nodes=range(n_nodes))
+
+
+def heights_of(r, width, softness):
+    """The heights above the lower wall that give these ranks, and Σ log dr/dheight."""
+    heights = softness * np.log(
+        np.expm1(r * width / softness) / -np.expm1((r - 1) * width / softness)
+    )
+    slopes = expit(heights / softness) - expit((heights - width) / softness)
+    return heights, np.log(slopes / width).sum()

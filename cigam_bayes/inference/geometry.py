@@ -110,6 +110,8 @@ def geometry_of(graph: Hypergraph, design: Design, scale: WeightScale | None = N
         scale = scale or weight_scale(graph)
         by_size = np.argsort(graph.edge_sizes, kind="stable")
         log_weights = (np.log(graph.weights[by_size]) - scale.centre) / scale.spread
+        # Rounded, so that a change of unit gives the very same draws.
+        log_weights = log_weights.round(8)
         mix, guess[:] = _with_weights(blocks, log_weights, degrees, telling, guess, scale.least_sd)
         telling = degrees.astype(float)
     return Geometry(design, blocks, log_weights, scale, dense, complete, mix, guess, telling + 1)

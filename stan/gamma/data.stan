@@ -18,8 +18,8 @@ real<lower=0> slope_sd;
 real<lower=0> noise_sd;
 
 // These choose the coordinates, and change no posterior; see inference/geometry.py.
+#include data/places.stan
 real<lower=2> mean_size;
 vector<lower=0>[2] mix;
-vector<lower=0>[n] share;
 vector<lower=0, upper=1>[n_groups] dense;
 vector<lower=0, upper=1>[n_groups] open;  // zero where every candidate is an edge

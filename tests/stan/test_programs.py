@@ -17,7 +17,7 @@ from cigam_bayes.inference.nuts import sampling
 from cigam_bayes.model.likelihood import edge_term, rank_term
 from cigam_bayes.model.specification import design_for
 from cigam_bayes.model.sufficient import build_tables
-from tests.support import enumerated_edge_term, random_hypergraph
+from tests.support import enumerated_edge_term, heights_of, random_hypergraph
 
 HUGE_EDGE = cb.Hypergraph([range(300), (0, 400), (1, 2)], nodes=range(5000))
 PRIORS = [
@@ -114,6 +114,22 @@ def latent_zeta(problem, r, log_c, depth_z):
     )
 
 
+def between_walls(problem, r, log_c, lam, mean_place):
+    """Stan's values with ζ learned, and the change of density from logit r and log c0."""
+    data, prior = problem.data, problem.design.prior
+    heights, log_slopes = heights_of(r, log_c, data["softness"])
+    floor, span = mean_place - data["share"] @ heights, log_c - prior.log_c_minimum
+    values = {
+        "high_wall": floor + np.log(np.expm1(4 * span)) / 4,
+        "low_wall": floor,
+        "rate": np.log(lam / (log_c + 0.3)),
+        "place": floor + heights,
+    }
+    change = log_slopes - np.log(r * (1 - r)).sum() - data["pin"] * mean_place**2 / 2
+    change += np.log(-np.expm1(-4 * span)) + log_c - np.log(np.exp(log_c) - prior.c_minimum)
+    return values, change - prior.c_rate * (prior.c_minimum - 1)
+
+
 def check_latent(graph, design, r, rng, edge_term_of):
     problem = sampling.latent_problem(graph, design)
     c0, lam = rng.uniform(0.1, 5, 1), rng.uniform(0.1, 5)
@@ -121,8 +137,13 @@ def check_latent(graph, design, r, rng, edge_term_of):
     zeta = latent_zeta(problem, r, log_c, depth_z)
 
     expected = edge_term_of(graph, design, r, log_c, zeta) + log_priors(design, log_c, zeta)
-    actual, gradient = stan_density(problem, {"lam": lam, "c0": c0, "depth_z": depth_z, "r": r})
-    assert actual == pytest.approx(expected + log_rank_terms(design, r, lam, True), rel=1e-9)
+    expected += log_rank_terms(design, r, lam, True)
+    values = {"lam": lam, "c0": c0, "r": r}
+    if design.learns_zeta:
+        values, change = between_walls(problem, r, log_c[0], lam, 0.02)
+        values, expected = values | {"depth_z": depth_z}, expected + change
+    actual, gradient = stan_density(problem, values)
+    assert actual == pytest.approx(expected, rel=1e-9)
     assert np.isfinite(gradient).all()
 
 
@@ -163,4 +184,9 @@ def test_every_engine_samples_the_enumerated_density(engine, kind, zeta):
             expected -= (weights @ weights + intercept**2) / 2 / design.prior.weight_sd**2
         else:
             expected += log_rank_terms(design, r, draws.lam[0, i], kind == "latent")
-        assert lp == pytest.approx(expected, rel=1e-8)
+        if kind == "latent" and design.learns_zeta:
+            # The draws leave out the mean place, which costs half a χ² of one degree of freedom.
+            expected += between_walls(problem, r, log_c[0], draws.lam[0, i], 0)[1]
+            assert -1e-8 < expected - lp < 10
+        else:
+            assert lp == pytest.approx(expected, rel=1e-8)

@@ -35,7 +35,6 @@ def gamma_program(problem: GammaProblem) -> GammaProgram:
         name, outputs, data["r"] = "gamma_known", ["mean_rank"], problem.r
     else:
         name, outputs, metric = "gamma_latent", ["lam", "r"], "diag_e"
-        data |= {"softness": geometry.softness, "pin": float(geometry.information.sum())}
     outputs += ["gamma", "slope", "noise", "residual"]
     start = partial(_inits, problem)
     return GammaProgram(name, design, data, start, tuple(outputs), metric, problem)
@@ -63,7 +62,9 @@ def gamma_data(geometry: Geometry) -> dict[str, Any]:
         "noise_sd": priors.NOISE_SD,
         "mean_size": geometry.mean_size,
         "mix": np.array(geometry.mix),
+        "softness": geometry.softness,
         "share": geometry.share,
+        "pin": float(geometry.information.sum()),
         "dense": geometry.dense.astype(float),
         "open": 1.0 - geometry.complete,
     }

@@ -13,6 +13,7 @@ from scipy.special import expit, logit, logsumexp
 
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import InputError
+from cigam_bayes.inference.geometry import RATE_OFFSET
 from cigam_bayes.inference.nuts.stan_data import LARGEST_LOG
 from cigam_bayes.inference.optimisation.known_ranks import Optimum
 from cigam_bayes.model.counting import log1m_exp
@@ -42,10 +43,7 @@ class FromDegrees:
 
     def __call__(self, rng: np.random.Generator) -> dict[str, Any]:
         r = expit(logit(self.ranks()) + rng.normal(0, 0.5, len(self.log_degree)))
-        n_learned = len(self.log_trials) * self.design.learns_zeta
-        log_c = self.log_c(r) * (np.exp(rng.normal(0, 0.25)) if n_learned else 1)
-        c0, depth_z = _c0(np.array([log_c]), self.design), rng.normal(0, 1, n_learned)
-        return {"lam": _lam(r, rng), "c0": c0, "depth_z": depth_z, "r": r}
+        return {"lam": _lam(r, rng), "c0": _c0(np.array([self.log_c(r)]), self.design), "r": r}
 
     def ranks(self) -> FloatArray:
         return 0.05 + 0.9 * (self.log_degree - self.log_degree.min()) / self._spread()
@@ -66,6 +64,31 @@ class FromDegrees:
 
     def _spread(self) -> float:
         return max(float(np.ptp(self.log_degree)), 0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class BetweenWalls:
+    """The same start with ζ learned, in the coordinates of `geometry.py`."""
+
+    plain: FromDegrees
+
+    def __call__(self, rng: np.random.Generator) -> dict[str, Any]:
+        start, width = self.plain(rng), self.plain.log_c(self.plain.ranks())
+        width *= np.exp(rng.normal(0, 0.25))
+        floor = -float(self.place_data()["share"] @ start["r"]) * width
+        return {
+            "high_wall": floor + width,
+            "low_wall": floor,
+            "rate": float(np.log(start["lam"] / (width + RATE_OFFSET))),
+            "depth_z": rng.normal(0, 1, len(self.plain.log_trials)),
+            "place": floor + start["r"] * width,
+        }
+
+    def place_data(self) -> dict[str, Any]:
+        """What stan/data/places.stan declares."""
+        degrees = np.exp(self.plain.log_degree)
+        softness = np.full(len(degrees), 0.5)
+        return {"softness": softness, "share": degrees / degrees.sum(), "pin": float(degrees.sum())}
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from cigam_bayes.inference.engines.chain_process import run_in_process
 from cigam_bayes.inference.engines.fallback import choose_engine
 from cigam_bayes.inference.engines.interface import STATISTICS, ChainJob, Engine, program_path
 from cigam_bayes.inference.lam_given_ranks import draw_lam
-from cigam_bayes.inference.nuts.inits import FromDegrees, FromMode, Start
+from cigam_bayes.inference.nuts.inits import BetweenWalls, FromDegrees, FromMode, Start
 from cigam_bayes.inference.nuts.stan_data import edge_data, model_data, table_data
 from cigam_bayes.inference.optimisation.feature_ranks import optimise_features
 from cigam_bayes.inference.optimisation.known_ranks import optimise_known_ranks
@@ -52,6 +52,10 @@ class Problem:
 def latent_problem(graph: Hypergraph, design: Design) -> Problem:
     data = model_data(graph, design) | edge_data(graph, design)
     start = FromDegrees.of(graph, design, data["log_trials"])
+    if design.learns_zeta:
+        walled = BetweenWalls(start)
+        data |= walled.place_data()
+        return Problem("latent_learned_zeta", design, data, walled, ("lam", "r"), "diag_e")
     return Problem("latent_ranks", design, data, start, ("lam", "r"), "diag_e")
 
 
