@@ -30,11 +30,13 @@ def question_counts(table: Table, request: Request) -> None:
     """Some formats start with the numbers of nodes and edges."""
     first = [any_number(value) for value in table.row(0)]
     n_edges = table.n_rows - 1
-    if len(first) not in (2, 3) or n_edges < 5 or first[-1] != n_edges or request.header is False:
+    if len(first) not in (2, 3) or n_edges not in first or request.header is False:
         return
     body = table.below(1)
     nodes = body.holds(np.concatenate([body.column(0), body.column(1)]))
-    if first[0] == nodes.sum() or (first[0] and not nodes[table.codes(0)[:2]].any()):
+    of_pairs = first[0] == nodes.sum() or (first[0] and not nodes[table.codes(0)[:2]].any())
+    of_groups = table.width > len(first) == 2 and first == [n_edges, body.holds(body.cells).sum()]
+    if (of_pairs and first[-1] == n_edges >= 5) or (of_groups and n_edges >= 3):
         raise request.error(
             f"The first row could be an edge, or the numbers of nodes and edges. Choose with "
             f"{option('header', False)} or {option('skip', int(table.lines[0]))}.",

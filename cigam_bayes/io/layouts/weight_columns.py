@@ -49,7 +49,8 @@ def _weight_column(
     if not table.names:
         is_third = sorted(used) == [0, 1] and 2 in numeric
         return _if_amounts(table, 2, used, request) if is_third else _offer(table, numeric, request)
-    if named := [i for i in _named_as_weights(table) if i in numeric]:
+    named = [i for i in _named_as_weights(table) if i in others and not is_time(table, i)]
+    if named := [i for i in named if i in numeric or table.share_numeric(i) >= 0.2]:
         return named[0]
     numeric = [i for i in numeric if isinstance(table.name(i), str)]
     open_to_it = [i for i in numeric if not vocabulary.is_code(table.name(i))]
@@ -102,9 +103,11 @@ def _among_unfamiliar(
 
 def _if_amounts(table: Table, position: int, used: list[int], request: Request) -> int | None:
     is_declared = bool(table.comments) and "weighted" in table.comments[0].replace("unweighted", "")
-    if request.min_weight is not None or is_declared:
-        return position
-    if not _dates_rows(table, position, used, request):
+    if (
+        request.min_weight is not None
+        or is_declared
+        or not _dates_rows(table, position, used, request)
+    ):
         return position
     request.doubt(
         f"Column {table.describe([position])} looks like a time, a layer or an id, and was not "

@@ -101,7 +101,7 @@ def style_of(lists: Sequence[str], separator: str | None = None) -> Style:
 
 def separator_of(lists: Sequence[str]) -> str | None:
     """What parts the members in most lists; None if nothing does, but for one comma or a space."""
-    votes = {mark: sum(mark in text for text in lists) for mark in (";", "|", "\n")}
+    votes: dict[str, float] = {mark: sum(mark in text for text in lists) for mark in ";|\n"}
     best = max(votes, key=votes.__getitem__)
     # Where that mark parts names such as "Lee, Ann", a lone comma is inside a name.
     runs = [run for text in lists if best in text for run in text.split(best)]
@@ -113,8 +113,11 @@ def separator_of(lists: Sequence[str]) -> str | None:
         if any(_is_comma_list(run) or ("," in run and not is_inside) for run in runs):
             votes[","] += 1
         elif best not in text and len(runs) > 1 and not is_group(text):
-            is_even = len({"," in run for run in runs}) == 1
-            votes["," if not is_even else best if "&" in text or names else " and "] += 1
+            mark = best if "&" in text or names else " and "
+            if "," not in text:
+                votes[mark] += 0.001  # "Ann and Bo" fits every style
+            else:
+                votes[mark if _are_inverted(runs) else ","] += 1
     best = max(votes, key=votes.__getitem__)
     return best if votes[best] else None
 
@@ -153,6 +156,15 @@ def _is_comma_list(run: str) -> bool:
     if len(parts) > 1 and has_initials(parts[0]) and has_initials(parts[1]):
         return True
     return len(parts) > 2 and (is_initials(parts[1]) or not is_group(run))
+
+
+def _are_inverted(runs: list[str]) -> bool:
+    """Whether the commas in what "and" joins are within names, as BibTeX has them."""
+    if all("," in run.rstrip(",") for run in runs):
+        return True
+    halves = [half.strip() for run in runs if "," in run for half in run.split(",")]
+    is_full = all(" " in run.strip() for run in runs if "," not in run)
+    return is_full and any(half and " " not in half for half in halves)  # Lee, Ann and Bo Wu
 
 
 def _come_in_pairs(rows: list[list[str]]) -> bool:

@@ -54,12 +54,12 @@ def _index_has_labels(frame: pd.DataFrame, has_names: bool, request: Request) ->
 
 
 def _codes(column: Any, collector: Collector, request: Request) -> IntArray:
-    if column.dtype != object:
-        positions, distinct = pd.factorize(column)
-        return collector.code([*map(_plain, distinct), ""])[positions]
     try:
+        if column.dtype != object:
+            positions, distinct = pd.factorize(column)
+            return collector.code([*map(_plain, distinct), ""])[positions]
         return collector.code(list(map(_plain, column)))
-    except TypeError:
+    except (TypeError, UnicodeError):
         raise request.error(
             f"The column {column.name!r} holds objects that cannot be labels. Drop it."
         ) from None

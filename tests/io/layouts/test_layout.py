@@ -49,6 +49,11 @@ UNCLEAR = {
     "a header": ("giver,taker\n" + rows("{},{}", CYCLE), {"header": True}, CYCLE),
     "no header": ("xx,yy\n" + rows("{},{}", CYCLE), {"header": False}, [*CYCLE, ("xx", "yy")]),
     "counts on top": ("15 40\n" + rows("{} {}", NUMBERED), {"skip": 1}, NUMBERED),
+    "counts above groups": (
+        "3 5\n1 2 3\n3 4\n2 4 5\n",
+        {"skip": 1},
+        [(1, 2, 3), (3, 4), (2, 4, 5)],
+    ),
     "nodes in rows": (INCIDENCE.to_csv(), {"transpose": False}, GROUPS),
     "nodes in columns": (INCIDENCE.T.to_csv(), {"transpose": True}, GROUPS),
     "a square": ("1 1 0\n1 0 1\n1 1 1\n", {"format": "incidence"}, [(0, 1, 2), (0, 2), (1, 2)]),

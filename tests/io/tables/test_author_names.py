@@ -25,6 +25,8 @@ LISTS = {
     "Lee, Ann; Wu, Bo & Ng, Cy": "Lee, Ann|Wu, Bo|Ng, Cy",
     "Lee, Ann and Wu, Jr., Bo and Ng, Cy": "Lee, Ann|Wu, Jr., Bo|Ng, Cy",
     "Lee, Ann; Centers for Rims and Hubs": "Lee, Ann|Centers for Rims and Hubs",
+    "Lee, Ann and Bo Wu": "Lee, Ann|Bo Wu",
+    "Ann, Bo and Cy": "Ann|Bo|Cy",
     "Lee, Ann": "Lee, Ann",
 }
 
@@ -40,6 +42,11 @@ def test_the_other_lists_settle_a_lone_comma():
         "Bo Wu",
     ]
     assert split_authors("de Wit, Ann May", style_of(["Lee, Ann; Wu, Bo"])) == ["de Wit, Ann May"]
+
+
+def test_a_pair_with_and_fits_lists_with_commas():
+    lists = ["Ann Lee and Bo Wu", "Bo Wu and Cy Ng", "Cy Ng, Di Ho and Ann Lee"]
+    assert [len(split_authors(text, style_of(lists))) for text in lists] == [2, 2, 3]
 
 
 def test_given_names_between_commas():
