@@ -19,7 +19,7 @@ from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables import author_names, vocabulary
 from cigam_bayes.io.tables.table import Table
 from cigam_bayes.network.cleaning import offsets_of
-from cigam_bayes.network.numerals import means_missing
+from cigam_bayes.network.numerals import any_number, means_missing
 
 _LARGE_LOSS = 0.25
 _SAMPLE = 3000  # members by which the kind of the labels is judged
@@ -39,7 +39,7 @@ def check(table: Table, reading: Reading, listing: Listing, request: Request) ->
     if request.verbatim or reading.format in ("adjacency", "incidence") or not len(listing.members):
         return
     counts = np.bincount(listing.members, minlength=len(listing.labels))
-    for test in (_lost_rows, _fragments, _header_words, _stand_in_hub, _unrelated_ends):
+    for test in (_lost_rows, _fragments, _entries, _header_words, _stand_in_hub, _unrelated_ends):
         for flaw in test(table, reading, listing, counts):
             if flaw.grave and reading.basis == "cells":
                 keep = option("format", reading.format)
@@ -94,6 +94,21 @@ def _fragments(
     words = [text for text in some if text in _PROSE]
     if table.delimiter == " " and len(set(words)) >= 3 and 15 * len(words) >= len(some):
         yield Flaw(f"Words such as {name_some(dict.fromkeys(words), 3)} became nodes, as in prose.")
+
+
+def _entries(table: Table, reading: Reading, listing: Listing, counts: IntArray) -> Iterator[Flaw]:
+    """The numbers of a matrix that a stray row or column has disguised."""
+    if reading.format != "hyperedges":
+        return
+    some = [listing.labels[i] for i in listing.members[:_SAMPLE].tolist()]
+    numbers = [number for number in map(any_number, some) if number is not None]
+    has_words = 10 * len(numbers) <= 9 * len(some)
+    signs = has_words + (numbers.count(0) > 1) + any(number % 1 for number in numbers)
+    if signs >= 2 and 5 * len(numbers) >= 2 * len(some):
+        yield Flaw(
+            "Numbers that look like the entries of a matrix became nodes. A matrix needs one "
+            "header row, the labels in the first column, and numbers elsewhere."
+        )
 
 
 def _header_words(

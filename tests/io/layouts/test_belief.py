@@ -124,6 +124,7 @@ def test_a_date_first_is_passed_over():
         ("a,b,c\nd\ne\nf\ng\nh,i\n", "4 of the 6 rows gave no edge"),
         (rows("{0},,note {n},{1}") + "Ann,Bo,note,Cy\n", "unclear which"),
         ("when;who;what\n" + rows("x{n};{};y{n}"), "unclear which"),
+        ("Cy,Bo,Ann,\n2.5,1.5,0,Ann\n7,0,1.5,Bo\n0,7,2.5,Cy\n", "entries of a matrix"),
         (rows("{} 1 {} 1 {w}", NUMBERED), "columns=\\[0, 2\\]"),
     ],
     ids=lambda text: text[:14],
