@@ -48,8 +48,9 @@ def by_header(table: Table, request: Request) -> Layout | None:
             )
         return "edgelist", ends
     authors = vocabulary.authors_column(names)
-    # Tags such as U1 and U2 make a series by accident.
-    is_of_nodes = series and len(str(vocabulary.stem(names[series[0]]))) > 2
+    # Fields such as U1 and U2, or doi1 and doi2, make a series by accident.
+    stem = str(vocabulary.stem(names[series[0]])) if series else ""
+    is_of_nodes = len(stem) > 2 and (series[0] < 2 or stem not in vocabulary.PUBLICATION)
     if authors is not None and not is_of_nodes and _is_one_row_a_paper(table, authors):
         return "lists", [authors]
     if series and not any(is_measurement(table, i, series[:2]) for i in series[2:12]):
@@ -68,7 +69,7 @@ def by_header(table: Table, request: Request) -> Layout | None:
         return layout
     if len(names) == 1 and table.width > 1:
         return "hyperedges", []
-    listing = [i for i in list_columns(table) if vocabulary.is_member_list(names[i])]
+    listing = [i for i in list_columns(table) if vocabulary.is_member_list(table.name(i))]
     others = [i for i in evidence.candidate_columns(table) if i not in listing]
     if listing and others:
         return evidence.beside_a_list(table, [others[0], *listing], request)

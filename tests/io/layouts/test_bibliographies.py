@@ -46,6 +46,7 @@ EXPORTS = {
         "; ",
     ),
     "bibliometrix": export("AU,DE,TI,PY", "{a},A;B,RIMS {n},2020", "{} JK", ";"),
+    "two DOIs": export("AU,PY,doi1,doi2,TI", "{a},2020,1/{n},2/{n},T{n}", "{} JK", ";"),
     "APA": export("title,authors", 'T{n},"{a}"', "{}, J. K.", ", ", ", & "),
     "an ampersand": export("Key,Author,Title", 'k{n},"{a}",T', "{}, Jo", "; ", " & "),
     "and": export("title,authors", 'T{n},"{a}"', "Jo {}", ", ", " and "),
