@@ -54,11 +54,15 @@ def decode(data: bytes, request: Request) -> str:
         ) from None
     except UnicodeDecodeError as error:
         if encoding:
-            raise request.error(
+            line = data.count(b"\n", 0, error.start) + 1
+            refusal = request.error(
                 f"This is not valid {encoding} ({error.reason}). It may be cut short; else save "
                 f"it as UTF-8, or correct {option('encoding')}.",
-                data.count(b"\n", 0, error.start) + 1,
-            ) from None
+                line,
+            )
+            if codecs.lookup(encoding).name == "utf-8" and b"\0" not in data:
+                refusal = _garbled(refusal, data.decode("utf-8", "surrogateescape"), line)
+            raise refusal from None
         text = _legacy(data, error.start, request)
     except ValueError as error:
         raise request.error(f"Cannot decode it as {encoding!r} ({error}).") from None
@@ -76,6 +80,8 @@ def decode(data: bytes, request: Request) -> str:
 def _plain_lines(text: str) -> str:
     # Files that were joined end to end have marks in the middle; DOS ended them with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
+    if "\x1b" in text:  # colours, in what was saved from a terminal
+        text = re.sub(r"\x1b\[[0-9;]*m", "", text)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text

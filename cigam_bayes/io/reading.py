@@ -1,6 +1,7 @@
 """`read`: from a file, table, matrix or graph object to a Hypergraph."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -129,6 +130,9 @@ def _listing(source: Any, request: Request) -> Listing:
     if isinstance(source, Hypergraph):
         parts = source.members, source.edge_sizes, source.nodes
         listing = Listing(*parts, declared=True, attributes=source._attributes)
+        if request.min_weight is None:  # as it is, even an edge whose weights have cancelled
+            request.weight_source = source._weighting.source
+            return replace(listing, weights=source.weights)
         if source._is_weighted or source._weighting.source:
             return listing.weighed(source.weights, source._weighting.source, request)
         return listing

@@ -66,7 +66,10 @@ def label_index(labels: Iterable[Hashable]) -> pd.Index:
     """Labels as an index in which 1 does not become 1.0, nor tuples a MultiIndex."""
     labels = list(labels)
     dtype = None if set(map(type, labels)) in ({int}, {str}) else object
-    return pd.Index(labels, dtype=dtype, name="node", tupleize_cols=False)
+    try:
+        return pd.Index(labels, dtype=dtype, name="node", tupleize_cols=False)
+    except UnicodeEncodeError:  # with pyarrow, pandas holds only text that UTF-8 can spell
+        return pd.Index(labels, dtype=object, name="node")
 
 
 def positions_among(wanted: Sequence[Hashable], labels: Iterable[Hashable]) -> IntArray:

@@ -37,6 +37,7 @@ def test_weights_are_summed_and_repeats_counted(pairs):
     graph, plain = built(pairs), cb.Hypergraph([edge for edge, _ in pairs])
     assert weights_of(graph) == totals(pairs)
     assert weights_of(plain) == totals((edge, 1) for edge, _ in pairs)
+    assert weights_of(read(graph)) == totals(pairs)
     assert (graph, hash(graph), graph.edges) == (plain, hash(plain), plain.edges)
     assert (graph._weighting.source, plain._weighting) == ("weights=", Weighting())
 

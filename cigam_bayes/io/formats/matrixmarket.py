@@ -17,7 +17,7 @@ def read(text: str, request: Request) -> Listing:
     from scipy.io import mminfo, mmread
 
     # Network Repository writes the banner with one percent sign.
-    text = re.sub(r"(?i)\A\s*%+ ?MatrixMarket", "%%MatrixMarket", text)
+    text = re.sub(r"(?i)\A\s*%+ ?MatrixMarket", "%%MatrixMarket", text.replace("\xa0", " "))
     data = (_mended(text.rstrip(), request) + "\n").encode()
     with request.parsing("Matrix Market"):
         n_rows, n_columns, n_entries, layout, *_ = mminfo(io.BytesIO(data))

@@ -7,7 +7,7 @@ from cigam_bayes.io.listing import Listing
 from cigam_bayes.io.request import Request
 
 SIGNATURE = r"(?:.*\n){0,5}?PMID- *\d+ *\n"
-_LINE = re.compile(r"([A-Z]{2,4}) {0,3}- ?(.*)")
+_LINE = re.compile(r"([A-Z]{2,4})\s{0,3}[-–]\s?(.*)")
 
 
 def read(text: str, request: Request) -> Listing:

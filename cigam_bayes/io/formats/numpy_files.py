@@ -86,7 +86,11 @@ def _array(data: bytes) -> np.ndarray | None:
     limits.check_limit(max(shape, default=0), limits.MAX_MEMBERS, "entries along one axis")
     if math.prod(shape) * max(dtype.itemsize, 1) > len(data):
         raise ValueError(f"it announces the shape {shape}, and is cut short")
-    return npy.read_array(io.BytesIO(data), allow_pickle=False)
+    array = npy.read_array(io.BytesIO(data), allow_pickle=False)
+    for column in [array[name] for name in dtype.names] if dtype.names else [array]:
+        if column.dtype.kind == "U":  # NumPy does not check that its code points are characters
+            column.astype(column.dtype.newbyteorder("<")).tobytes().decode("utf-32-le")
+    return array
 
 
 def _with_sparse(arrays: dict[str, np.ndarray]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from cigam_bayes.io.request import Request
 
 # Ovid, Wiley and JSTOR put a few lines of their own first.
 SIGNATURE = r"(?:.*\n){0,20}?TY[ \xa0]{1,2}- .*\s*\n[A-Z][A-Z0-9][ \xa0]{1,2}-"
-_LINE = re.compile(r"([A-Z][A-Z0-9])[ \xa0]{1,2}-\s*(.*)")
+_LINE = re.compile(r"([A-Z][A-Z0-9])\s{1,2}[-–]\s*(.*)")
 
 
 def read(text: str, request: Request) -> Listing:

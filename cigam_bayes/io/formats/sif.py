@@ -5,6 +5,7 @@ from collections import Counter
 from cigam_bayes.errors import name_some, option
 from cigam_bayes.io.listing import Listing, typed
 from cigam_bayes.io.request import Request
+from cigam_bayes.network.numerals import looks_numeric
 
 _KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}  # those of Cytoscape's manual
 
@@ -14,6 +15,8 @@ def is_sif(text: str) -> bool:
     rows = [row for row in _rows(text[:20_000])[:200] if len(row) > 2]
     ends = {word for row in rows for word in (row[0], *row[2:])}
     kinds = {row[1] for row in rows}
+    if any(looks_numeric(word) for row in rows for word in row[3:]):  # a column of scores
+        return False
     return len(rows) > 2 and kinds <= _KINDS and bool(kinds & {"pp", "pd"}) and not ends & _KINDS
 
 

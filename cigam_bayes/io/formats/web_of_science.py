@@ -9,7 +9,7 @@ from cigam_bayes.io.request import Request
 SIGNATURE = (
     r"(?:null)?FN .*\n\s*VR \d|(?:.*\n){0,5}?PT [A-Z] *\n\s*(AU|AF|CA|BA|TI|AN) .*\n(?s:.*)\nER\b"
 )
-_LINE = re.compile(r"([A-Z][A-Z0-9])(?: (.*))?")
+_LINE = re.compile(r"([A-Z][A-Z0-9])(?:\s(.*))?")
 
 
 def read(text: str, request: Request) -> Listing:

@@ -15,7 +15,7 @@ from cigam_bayes.io.tables.frames import frame_table
 def read(array: Any, request: Request, first: int = 0) -> Listing:
     """A matrix, or rows of edges if it cannot be one. A matrix's nodes count from `first`."""
     if isinstance(array, np.ndarray):
-        array = np.asarray(array)
+        array = np.asarray(array, None if array.dtype.isnative else array.dtype.newbyteorder("="))
         has_fields = array.ndim == 1 and array.dtype.names
         if has_fields or (array.ndim == 2 and not _is_matrix(array, request)):
             return table_edges.read(frame_table(pd.DataFrame(array), request), request)

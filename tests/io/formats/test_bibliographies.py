@@ -110,6 +110,11 @@ def test_each_paper_is_an_edge(format):
     assert_is(read(content.replace("\n", "\r\n").encode("utf-16"), format=format), edges)
 
 
+def test_tags_as_a_word_processor_leaves_them():
+    assert read(MEDLINE.replace("CN  - ", "CN\xa0 – ")) == read(MEDLINE)
+    assert read(RIS.replace("A1  - ", "A1\xa0 – ")) == read(RIS)
+
+
 @pytest.mark.parametrize("content", [MEDLINE, WOS])
 def test_exports_that_overlap_count_each_paper_once(content):
     graph = read(content + "\ufeff" + content)

@@ -30,7 +30,7 @@ PARTS = {f"adj_{part}": getattr(SPARSE, part) for part in ("data", "indices", "i
 ARRAYS = {
     "matrix": (saved(np.save, adjacency()), FROM_ZERO),
     "other byte order": (saved(np.save, np.asfortranarray(adjacency(), ">f4")), FROM_ZERO),
-    "pairs": (saved(np.save, np.array(NUMBERED)), NUMBERED),
+    "pairs": (saved(np.save, np.array(NUMBERED, ">i4")), NUMBERED),
     "pairs in columns": (saved(np.save, np.array(NUMBERED).T), NUMBERED),
     "names": (saved(np.save, np.array(PAIRS)), PAIRS),
     "bytes": (saved(np.save, np.array(PAIRS, "S")), PAIRS),

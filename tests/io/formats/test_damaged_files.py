@@ -3,6 +3,7 @@
 import json
 import re
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -18,7 +19,7 @@ from tests.io.formats import (
     test_plain_formats,
     test_ucinet,
 )
-from tests.io.samples import named, read, zipped
+from tests.io.samples import PAIRS, named, read, saved, zipped
 
 DOCUMENTS = [
     *test_json_formats.NODE_LINK.values(),
@@ -140,6 +141,14 @@ def test_some(family, data):
 @given(data=st.data())
 def test_many(family, data):
     check(data.draw(damaged(FAMILIES[family])), data.draw(options))
+
+
+@settings(max_examples=60)
+@given(data=st.data())
+def test_parquet(data):
+    pytest.importorskip("pyarrow")
+    content = saved(pd.DataFrame(PAIRS, columns=["source", "target"]).to_parquet)
+    check(data.draw(damaged([("a", content)])), {})
 
 
 @given(st.binary(max_size=30), st.sampled_from(FORMATS))

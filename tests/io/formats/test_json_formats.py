@@ -65,6 +65,10 @@ def test_links_alone():
     assert_is(read(json.dumps(links(*"abc"))), ["ab", "bc"])
 
 
+def test_half_a_character_is_a_label_like_any_other():
+    assert read(json.dumps(links("a", "b", "\ud800"))).degrees.tolist() == [1, 2, 1]
+
+
 def test_node_link_with_tuples_and_direction():
     source = nx.DiGraph(nx.grid_2d_graph(2, 2))
     nodes = [{"id": node} for node in source]
