@@ -59,6 +59,13 @@ def test_tables_of_nodes_and_edges(pack):
     assert graph.node_attributes["age"].dropna().to_dict() == {"Ann": 30, "Gus": 40}
 
 
+def test_edges_may_use_the_numbers_of_named_nodes(pack):
+    nodes = "# index, name, age\n0,Ann,30\n1,Bo,40\n2,Cy,30\n3,Di,50\n"
+    graph = read(pack({"edges.csv": "# source, target\n0,1\n1,2\n", "nodes.csv": nodes}))
+    assert_is(graph, [(0, 1), (1, 2)], [3])
+    assert graph.node_attributes.loc[1].to_dict() == {"age": 40, "label": "Bo"}
+
+
 def test_a_table_of_other_nodes_blocks_nothing(pack):
     graph = read(pack({"nodes.csv": "Id,age\nx,1\ny,2\n", "edges.csv": EDGES}))
     assert_is(graph, PAIRS)
