@@ -114,7 +114,12 @@ class CoreCheck:
                 " It is more than the degrees, but no tight club: the best-connected nodes meet "
                 "less often than in rewired networks, and spread over more of the edges."
             )
-        return " Rewiring gives no evidence that the core is more than its degrees."
+        opening = (
+            "That can come of smoothing noisy degrees: rewiring"
+            if self.beats_degrees
+            else "Rewiring"
+        )
+        return f" {opening} gives no evidence that the core is more than its degrees."
 
     @property
     def _title(self) -> str:
