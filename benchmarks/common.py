@@ -26,6 +26,16 @@ FILES = {
     "senate-committees": "senate-committees/hyperedges-senate-committees.txt",
     "phs-email-Enron": "phs-email-Enron/phs-email-Enron.txt",
 }
+# Folders of truths/, each with edges.txt, weights.txt and truth.tsv.
+TRUTHS = (
+    "lazega-advice",
+    "celegans-command",
+    "text-Reality",
+    "openflights",
+    "faculty-History-usnews",
+    "faculty-Business-usnews",
+    "email-Enron-titles",
+)
 
 
 def data_path(name: str) -> Path:
@@ -38,7 +48,13 @@ def data_path(name: str) -> Path:
 
 def network(name: str) -> Any:
     """A data set by name."""
-    return cb.examples.les_miserables() if name == "les-miserables" else cb.read(data_path(name))
+    if name == "les-miserables":
+        return cb.examples.les_miserables()
+    if name not in TRUTHS:
+        return cb.read(data_path(name))
+    folder = data_path(f"truths/{name}")
+    edges = [line.split() for line in (folder / "edges.txt").read_text().splitlines()]
+    return cb.Hypergraph(edges, weights=map(float, (folder / "weights.txt").read_text().split()))
 
 
 def best_seconds(action: Callable[[], object], repeats: int = 3) -> float:

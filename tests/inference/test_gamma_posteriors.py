@@ -66,8 +66,8 @@ def test_the_reference_posteriors(data, sampler):
 @pytest.mark.parametrize("kind", ["latent", "known", pytest.param("features", marks=SLOW)])
 def test_the_samplers_agree_with_weights(kind):
     model = cb.CIGAM(gamma="learn", weighted=True)
-    truth = {"gamma": 0.7, "zeta": {2: 1.6, 3: 3.5}, "weight_slope": 1.5, "weight_sd": 0.6}
-    graph, r = model.simulate(20, 8, 1.5, seed=0, **truth)
+    truth = {"gamma": 0.7, "zeta": {2: 1.2, 3: 2.6}, "weight_slope": 1.5, "weight_sd": 0.6}
+    graph, r = model.simulate(30, 20, 1.5, seed=0, **truth)
     given = {"known": {"ranks": r}, "features": {"features": r.to_frame()}}.get(kind, {})
     first, second = (
         model.sample(graph, **given, chains=2, seed=0, sampler=sampler, progress=False)

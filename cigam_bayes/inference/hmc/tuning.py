@@ -25,7 +25,11 @@ _MOST_STEPS_ARRIVING = 24
 _MOST_KEPT, _FEWEST_KEPT, _KEPT_VALUES = 500, 50, 3 * 10**7
 # A batch takes about a tenth of a second, after which the chain reports and hears of Ctrl-C.
 _WORK_OF_BATCH = 5 * 10**7
-_MOST_ROUNDS, _WORK_OF_DRAW, _DRAWS_PER_INDEPENDENT_DRAW = 8, 10**7, 2.5
+# Rounds between draws: ample while a draw costs under `_WORK_OF_DRAW`, a hundredth of a second,
+# and past that only as many as the diagnostics need.
+_FEWEST_ROUNDS, _MOST_ROUNDS, _WORK_OF_DRAW = 2, 8, 10**7
+_AMPLE_TIME, _NEEDED_TIME = 2.5, 6.0  # autocorrelation times, in draws
+_HUBS_WATCHED, _RANK_ALLOWANCE = 100, 4  # a rank needs a quarter of a parameter's ESS
 
 
 def gradient_work(target: Target) -> int:
@@ -56,7 +60,7 @@ def warm_up(
     pace = Pace(np.array([_FIRST_STEP]), _LENGTH, most_steps, settings.target_accept, 1)
     n_places = len(target.softness) * (target.terms.kind == slot.LATENT)
     ends = [round(share * settings.warmup) for share in _WINDOW_ENDS]
-    slowest = 1.0
+    times = []
     for window, (start, stop) in enumerate(pairwise([0, *ends])):
         gains = 1 / np.sqrt(1 + window + np.arange(stop - start) / 2)
         is_last = window == len(ends) - 1
@@ -67,12 +71,20 @@ def warm_up(
             target, walker, metric, pace._replace(most_steps=steps), gains, start, monitor
         )
         if window >= len(ends) - 2 and len(values) >= 20:
-            slowest = max(slowest * 0.7, *map(autocorrelation_time, values.T))
+            times.append(max(map(autocorrelation_time, values.T)))
+            if n_places:
+                hubs = np.argsort(target.edges.degrees)[-_HUBS_WATCHED:] - n_places
+                slowest = max(map(autocorrelation_time, points[:, hubs].T.astype(float)))
+                times[-1] = max(times[-1], slowest * len(values) / len(points) / _RANK_ALLOWANCE)
         if window and not is_last and len(points) >= 5:
             metric = learned_metric(points, gradients, metric, _joined(target, scale), n_places)
-    wanted = min(math.ceil(slowest / _DRAWS_PER_INDEPENDENT_DRAW), _MOST_ROUNDS)
-    affordable = max(int(_WORK_OF_DRAW / round_work(target, pace)), 1)
-    return metric, pace._replace(rounds=min(wanted, affordable))
+    return metric, pace._replace(rounds=_rounds(float(np.mean(times or 1)), round_work(target, pace)))
+
+
+def _rounds(time: float, work: float) -> int:
+    """From the slowest autocorrelation time, in rounds, and the work of one."""
+    ample = min(max(math.ceil(time / _AMPLE_TIME), _FEWEST_ROUNDS), int(_WORK_OF_DRAW / work))
+    return min(max(ample, math.ceil(time / _NEEDED_TIME)), _MOST_ROUNDS)
 
 
 def _window(
