@@ -217,6 +217,12 @@ class Fit(Summarised):
 
         return plot_matrix(self._posterior, ax, kind)
 
+    def plot_weights(self, ax: Axes | None = None) -> Axes:
+        """Of a weighted fit: each edge's weight against its score, with the fitted line."""
+        from cigam_bayes.results.plots.weight_plot import plot_weights
+
+        return plot_weights(self._posterior, ax)
+
     def to_networkx(self, *, bipartite: bool | None = None) -> Any:
         """The network as a NetworkX graph, with the columns of `ranking()` on each node.
 

@@ -98,14 +98,11 @@ class Split(Summarised):
                     f"surely out (95%), {len(unsure):,} between; see .membership"
                 )
         if self.core and self.periphery:
-            size = self.edges.sum(axis=1).idxmax()
-            name = "Density" if len(self.edges) == 1 else f"Density at size {size}"
-            places = "within the core", "between the parts", "within the periphery"
-            rows[name] = ", ".join(
-                f"{value:.3g} {place}"
-                for value, place in zip(self.densities.loc[size], places, strict=True)
-                if not math.isnan(value)
-            )
+            # A hypergraph has densities for each size, and those of large edges are all but zero.
+            if self.edges.index.tolist() == [2]:
+                rows["Density"] = _by_part(self.densities.loc[2], ".3g")
+            else:
+                rows["Edges"] = _by_part(self.edges.sum(), ",") + "; see .densities"
         if not math.isnan(self.correlation):
             rows["Borgatti–Everett"] = f"correlation {self.correlation:.2f}"
         return rows | ({"Notes": "\n".join(self.notes)} if self.notes else {})
@@ -121,6 +118,12 @@ class Split(Summarised):
         if lower <= self.size <= upper:
             return f"{text} ({interval})"
         return f"{text} are more likely in than out; any one draw has others ({interval})"
+
+
+def _by_part(values: pd.Series, style: str) -> str:
+    places = "within the core", "between the parts", "within the periphery"
+    pairs = zip(values, places, strict=True)
+    return ", ".join(f"{value:{style}} {place}" for value, place in pairs if not math.isnan(value))
 
 
 def core_split(fit: Posterior, prob: float = DEFAULT_PROB) -> Split:
@@ -202,7 +205,7 @@ def _doubt(graph: Hypergraph, in_core: BoolArray, sizes: IntArray, blocks: TwoBl
 
 def _objection(fit: Posterior) -> str:
     """No core is named where the fit's summary says that the network has none."""
-    weights = fit.graph.weights if getattr(fit.model, "weighted", False) else None
+    weights = fit.graph.weights if fit.design.weighted else None
     return _OBJECTIONS.get(quick_core_test(fit.graph, weights).outcome, "")
 
 

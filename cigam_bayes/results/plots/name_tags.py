@@ -14,7 +14,7 @@ from cigam_bayes.results.plots import style
 
 _GAPS = np.array([3, 7, 13, 22, 34, 50])  # points between a dot and its name
 _TURNS = np.radians([90, 270, 0, 180, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 250, 290])
-_PAD = 1.0
+_PAD = np.array([3.5, 1.5])  # wider than a space, so that two names do not read as one
 _LONGEST_LINE = 18
 
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SIZE = (6.5, 7.0)
-_FEWEST_NAMES, _MOST_NAMES = 10, 24  # by default
+_FEWEST_NAMES, _MOST_NAMES = 10, 30  # by default
 _CHANCES = LinearSegmentedColormap.from_list("core", [style.MODEL, "#E3D5C0", style.ACCENT])
 _EDGE, _CORE_EDGE, _GROUP = "#55606B", "#8A3B00", "#00785A"
 

@@ -129,6 +129,9 @@ def _pointwise(fit: Posterior, joint: JointDraws, chosen: IntArray, weights: boo
                 scores, own = law.score(rows[seen]), log_weights[edge[seen]]
                 parts[-1][seen] += law.weights.log_density(rows.shape[1], scores, own)
         row[:] = np.concatenate(parts)
+    # An edge that is all but certain has the probability 1.0 at every draw, and one such edge makes
+    # ArviZ's LOO NaN or an error. A ceiling that differs by draw moves no term by more than 2e-9.
+    np.minimum(values, np.linspace(-1e-9, -2e-9, len(values))[:, None], out=values)
 
     names = np.array(list(map(str, coordinate(graph.nodes))), dtype=object)
     members = np.array([", ".join(one) for rows, _ in blocks for one in names[rows]], dtype=object)

@@ -94,6 +94,7 @@ def test_a_core_is_clear_from_few_edges_of_many_sizes():
     edges = [rng.choice(200, k, replace=False, p=activity).tolist() for k in range(5, 65)]
     split = in_order(cb.Hypergraph(edges, nodes=range(200))).split()
     assert split.clear and split.size == pytest.approx(40, abs=2)
+    assert f"{split.edges['between'].sum()} between the parts" in repr(split)
 
 
 def test_a_complete_graph_is_split_by_its_weights():
