@@ -45,7 +45,24 @@ def spans(starts: IntArray, lengths: IntArray) -> IntArray:
 
 def first_occurrences(rows: IntArray, n_values: int) -> BoolArray:
     """Which rows of an (edge, member) matrix have not been seen higher up."""
-    return ~pd.Index(_keys(rows, n_values)).duplicated()
+    return _earliest(_keys(rows, n_values)) == np.arange(len(rows))
+
+
+def _n_distinct(keys: IntArray) -> int:
+    return int(np.count_nonzero(np.diff(np.sort(keys), prepend=-1)))
+
+
+def _earliest(keys: IntArray) -> IntArray:
+    """For each key, where it first occurs. A sort, since a hash table would outgrow the cache."""
+    bits, earliest = len(keys).bit_length(), np.arange(len(keys))
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        keys = pd.factorize(keys)[0]
+    packed = keys << bits | earliest
+    packed.sort()
+    again = np.flatnonzero((packed[1:] ^ packed[:-1]) >> bits == 0) + 1
+    leaders = np.maximum.accumulate(np.where(np.diff(again, prepend=-1) > 1, again - 1, 0))
+    earliest[packed[again] & (1 << bits) - 1] = packed[leaders] & (1 << bits) - 1
+    return earliest
 
 
 def _keys(rows: IntArray, n_values: int) -> IntArray:
@@ -72,10 +89,10 @@ def clean(
     """
     n_nodes = max(len(declared), 1)
     pair_starts = offsets_of(sizes)[:-1][sizes == 2]
-    pairs = np.column_stack([members[pair_starts], members[pair_starts + 1]])
-    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
-    n_arcs = first_occurrences(pairs, n_nodes).sum()
-    n_reversed = int(n_arcs - first_occurrences(np.sort(pairs, axis=1), n_nodes).sum())
+    tails, heads = members[pair_starts].astype(np.int64), members[pair_starts + 1].astype(np.int64)
+    tails, heads = tails[tails != heads], heads[tails != heads]
+    n_pairs = _n_distinct(np.minimum(tails, heads) * n_nodes + np.maximum(tails, heads))
+    n_reversed = _n_distinct(tails * n_nodes + heads) - n_pairs
 
     keys = np.sort(np.repeat(np.arange(len(sizes)) * n_nodes, sizes) + members)
     edge_of, distinct = np.divmod(keys[np.diff(keys, prepend=-1) != 0], n_nodes)
@@ -86,9 +103,9 @@ def clean(
     first = np.arange(len(sizes))  # the earliest edge with the same members
     for size in np.flatnonzero(np.bincount(sizes[keep]) > 1):
         edges = np.flatnonzero(sizes == size)
-        kinds = pd.factorize(_keys(distinct[starts[edges, None] + np.arange(size)], n_nodes))[0]
-        keep[edges] = np.diff(np.maximum.accumulate(kinds), prepend=-1) > 0
-        first[edges] = edges[keep[edges]][kinds]
+        rows = distinct[starts[edges, None] + np.arange(size)]
+        first[edges] = edges[_earliest(_keys(rows, n_nodes))]
+        keep[edges] = first[edges] == edges
 
     kept_members = distinct[keep[edge_of]]
     stays = declared.copy()
