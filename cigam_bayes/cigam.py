@@ -259,6 +259,7 @@ def rank(
     from cigam_bayes.inference.parallel import tell
     from cigam_bayes.results.fit import make_fit
     from cigam_bayes.results.weight_remarks import weights_line
+    from cigam_bayes.results.wording import worded
 
     lengths = [field.name for field in fields(Settings) if field.name in options]
     settings = Settings(settle_seed(seed), **{name: options.pop(name) for name in lengths})
@@ -268,7 +269,7 @@ def rank(
     is_usable = weights_vary(graph) and not weight_fault(graph)
     model = CIGAM(gamma="learn", weighted=bool(weighted) if is_chosen else is_usable)
     if model.weighted and is_usable and options.get("progress", True):
-        tell(weights_line(graph))
+        tell(worded(weights_line(graph)))
     remark = model.weighted or not is_chosen
     return make_fit(sample(model, graph, settings, remark=remark, **options))
 
