@@ -37,10 +37,11 @@ def tasks_run(client):
     return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
 
 
-@pytest.mark.parametrize("sampler", ["nuts", "order"])
+@pytest.mark.parametrize("sampler", ["nuts", "order", "hmc"])
 def test_chains(client, sampler):
-    local, before = cb.CIGAM().sample(GRAPH, sampler=sampler, **SHORT), tasks_run(client)
-    assert cb.CIGAM().sample(GRAPH, sampler=sampler, executor=client, **SHORT) == local
+    model = cb.CIGAM(gamma="learn" if sampler == "hmc" else None)
+    local, before = model.sample(GRAPH, sampler=sampler, **SHORT), tasks_run(client)
+    assert model.sample(GRAPH, sampler=sampler, executor=client, **SHORT) == local
     assert tasks_run(client) == before + 2
 
 
