@@ -21,6 +21,12 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
+def anchors(page):
+    """Those that GitHub makes of the page's headings."""
+    headings = re.findall(r"^#+ (.+)$", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def each(paths):
     return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
 
@@ -71,13 +77,18 @@ def test_every_command_in_the_manual_parses():
 
 
 @each(PAGES)
-def test_links_lead_to_files(path):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", path.read_text("utf-8"))
-    assert [target for target in targets if not (path.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(path):
+    def exists(name, anchor):
+        target = path.parent / name if name else path
+        return target.exists() and (not anchor or anchor in anchors(target))
+
+    text = path.read_text("utf-8")
+    links = re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)', text)
+    assert [link for link in links if not exists(*link)] == []
 
 
 def test_the_reference_names_everything_public():
-    text = (ROOT / "docs" / "api.md").read_text("utf-8")
+    text = (ROOT / "docs" / "reference.md").read_text("utf-8")
     methods = [name for kind in (cb.CIGAM, cb.Fit) for name in vars(kind) if name[0] != "_"]
     flags = [one.opts[0] for command in cigam.commands.values() for one in command.params]
     names = [*cb.__all__, *methods, *cigam.commands, *(flag for flag in flags if flag[0] == "-")]
