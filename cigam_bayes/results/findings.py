@@ -9,11 +9,11 @@ from scipy.stats import spearmanr
 from cigam_bayes.errors import InputError, listed
 from cigam_bayes.results.description import rank_kind
 from cigam_bayes.results.diagnostics.diagnosis import Diagnosis
-from cigam_bayes.results.partition.once import once_per_posterior
+from cigam_bayes.results.once import once_per_posterior
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.predictive.misfit import FEWEST_DRAWS, LEVEL, PredictiveCheck
 from cigam_bayes.results.predictive.replication import predictive_check
-from cigam_bayes.results.screening.quick_test import QuickTest, quick_core_test
+from cigam_bayes.results.screening.quick_test import QuickTest, core_test
 from cigam_bayes.results.wording import worded
 
 Kind = Literal["good", "doubtful", "bad", "neutral"]
@@ -54,12 +54,6 @@ QUESTIONS = ("Is there a core?", "Does the model fit?", "Did the sampler work?")
 def usual_check(fit: Posterior) -> PredictiveCheck:
     """The predictive check at its defaults, but shorter where a summary would wait long for it."""
     return predictive_check(fit, draws=FEWEST_DRAWS if fit.graph.n_nodes >= _MANY_NODES else None)
-
-
-@once_per_posterior
-def core_test(fit: Posterior) -> QuickTest:
-    """The quick test for a core, on as much of the network as the model read."""
-    return quick_core_test(fit.graph, fit.graph.weights if fit.design.weighted else None)
 
 
 def findings(fit: Posterior, diagnosis: Diagnosis) -> Findings:

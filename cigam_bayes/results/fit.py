@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Fit(Summarised):
-    """Posterior draws of `model` on `graph`, from `CIGAM.sample` or `load`.
+    """Posterior draws of `model` on `graph`, from `rank`, `CIGAM.sample` or `load`.
 
     A rank lies in [0, 1] and is high in the core. A position counts from 1, the highest rank.
     """
@@ -165,7 +165,7 @@ class Fit(Summarised):
         seed: Seed = None,
         progress: bool = False,
     ) -> PredictiveCheck:
-        """Whether networks simulated from the posterior have this one's degrees and edge sizes."""
+        """Whether networks simulated from the posterior look like this one."""
         return replication.predictive_check(
             self._posterior, draws=draws, prob=prob, seed=seed, progress=progress
         )

@@ -2,9 +2,10 @@
 
 from cigam_bayes.results.description import model_rows, network_text
 from cigam_bayes.results.diagnostics.diagnosis import Diagnosis
-from cigam_bayes.results.findings import QUESTIONS, core_test, findings
+from cigam_bayes.results.findings import QUESTIONS, findings
 from cigam_bayes.results.parameters import headline_parameters, parameter_summary
 from cigam_bayes.results.posterior import Posterior
+from cigam_bayes.results.screening.quick_test import core_test
 from cigam_bayes.results.wording import worded
 
 _MESSAGES_SHOWN = 3

@@ -12,11 +12,11 @@ from cigam_bayes.display import Summarised
 from cigam_bayes.errors import name_some
 from cigam_bayes.model.counting import log_binomial
 from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.results.once import once_per_posterior
 from cigam_bayes.results.partition.heavy_edges import heavier_half, varying_weights
-from cigam_bayes.results.partition.once import once_per_posterior
 from cigam_bayes.results.partition.two_blocks import TwoBlocks, two_blocks
 from cigam_bayes.results.posterior import Posterior
-from cigam_bayes.results.screening.quick_test import quick_core_test
+from cigam_bayes.results.screening.quick_test import core_test
 from cigam_bayes.results.summaries.chunks import map_slices
 from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
 
@@ -176,7 +176,9 @@ def cuts(fit: Posterior) -> Cuts:
         times_inside += r[draw] >= np.partition(r[draw], -size)[-size]
     chances = times_inside / count
     blocks = two_blocks(graph, chances > 0.5)
-    doubt = _doubt(graph, chances > 0.5, sizes, blocks) or _objection(fit)
+    # No core is named where the fit's summary says that the network has none.
+    objection = _OBJECTIONS.get(core_test(fit).outcome, "")
+    doubt = _doubt(graph, chances > 0.5, sizes, blocks) or objection
     if not doubt:
         notes = [*_cautions(graph, chances > 0.5, blocks), *notes]
     return Cuts(chances, sizes, blocks, doubt, tuple(notes))
@@ -201,12 +203,6 @@ def _doubt(graph: Hypergraph, in_core: BoolArray, sizes: IntArray, blocks: TwoBl
     if blocks.evidence < _ENOUGH_EVIDENCE:
         return "The best cut is too weak to be told from that of a random network."
     return ""
-
-
-def _objection(fit: Posterior) -> str:
-    """No core is named where the fit's summary says that the network has none."""
-    weights = fit.graph.weights if fit.design.weighted else None
-    return _OBJECTIONS.get(quick_core_test(fit.graph, weights).outcome, "")
 
 
 def _cautions(graph: Hypergraph, in_core: BoolArray, blocks: TwoBlocks) -> list[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cigam_bayes.aliases import IntArray
-from cigam_bayes.results.partition.once import once_per_posterior
+from cigam_bayes.results.once import once_per_posterior
 from cigam_bayes.results.posterior import Posterior
 
 SURE = 0.95

@@ -1,10 +1,10 @@
 """The report's answer to who is in the core."""
 
 from cigam_bayes.display import distinct_texts, label_text
-from cigam_bayes.results.findings import core_test
 from cigam_bayes.results.partition.core_split import core_split, cuts
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.report import markup
+from cigam_bayes.results.screening.quick_test import core_test
 
 _MOST_MEMBERS = 40
 _SURE = 0.95

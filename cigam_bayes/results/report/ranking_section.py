@@ -8,11 +8,11 @@ import pandas as pd
 
 from cigam_bayes.display import distinct_texts, label_text
 from cigam_bayes.results.description import rank_kind
-from cigam_bayes.results.findings import core_test
 from cigam_bayes.results.nodes.by_node import ranking_table
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.report import markup
 from cigam_bayes.results.report.core_section import names_core
+from cigam_bayes.results.screening.quick_test import core_test
 from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
 
 _TOP = 10

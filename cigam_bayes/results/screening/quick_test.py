@@ -12,6 +12,8 @@ from scipy.sparse.csgraph import connected_components
 
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.results.once import once_per_posterior
+from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.screening.hollowness import is_bipartite, is_hollow, top_links
 from cigam_bayes.results.screening.unevenness import (
     Unevenness,
@@ -74,3 +76,9 @@ def _independent_cycles(graph: Hypergraph) -> int:
     pairs = np.ones(graph.n_edges), tuple(graph.members.reshape(-1, 2).T)
     n_parts, _ = connected_components(coo_array(pairs, shape=(graph.n_nodes,) * 2), directed=False)
     return graph.n_edges - graph.n_nodes + n_parts
+
+
+@once_per_posterior
+def core_test(fit: Posterior) -> QuickTest:
+    """The quick test for a core, on as much of the network as the model read."""
+    return quick_core_test(fit.graph, fit.graph.weights if fit.design.weighted else None)
