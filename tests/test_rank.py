@@ -122,11 +122,13 @@ def test_shuffled_weights_are_ignored():
     assert spearmanr(means(fit), means(plain))[0] > 0.99
 
 
-@pytest.mark.parametrize("kind", ["tree", "mostly ones"])
+@pytest.mark.parametrize("kind", ["tree", "mostly ones", "complete"])
 def test_weights_that_say_little_pass_the_diagnostics(kind):
     rng = np.random.default_rng(0)
     edges = list(nx.barabasi_albert_graph(100, 1 if kind == "tree" else 2, seed=0).edges)
     weights = rng.lognormal(size=99) if kind == "tree" else 1 + rng.poisson(0.05, len(edges))
+    if kind == "complete":
+        edges, weights = combinations(range(30), 2), rng.lognormal(size=435)
     fit = cb.rank(cb.Hypergraph(edges, weights=weights), seed=0, progress=False)
     assert fit.model.weighted and fit.diagnose().ok
 

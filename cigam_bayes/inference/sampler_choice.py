@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from cigam_bayes.errors import InputError, check_choice, option
 from cigam_bayes.inference.nuts.stan_data import LARGEST_LOG
 from cigam_bayes.model.counting import log_binomial
@@ -14,6 +16,7 @@ SAMPLERS = ("auto", "nuts", "order", "hmc")
 _MOST_NUTS_WORK = 200_000
 # With γ, the work that it does in less time than the other sampler takes to compile.
 _MOST_GAMMA_NUTS_WORK = 15_000
+_LOG_DENSE = math.log(0.3)
 
 
 def choose_sampler(sampler: str, graph: Hypergraph, design: Design, ranks: str) -> str:
@@ -66,7 +69,10 @@ def _for_gamma(sampler: str, graph: Hypergraph, design: Design) -> str:
     if sampler != "auto":
         return sampler
     work = (len(graph.members) + 4 * design.n_nodes * design.sizes[-1]) * design.n_nodes**0.5
-    return "nuts" if work <= _MOST_GAMMA_NUTS_WORK and not design.weighted else "hmc"
+    # Where edges are all but certain the density has steep walls, at which NUTS diverges.
+    counts = graph.size_counts
+    is_dense = (np.log(counts) - log_binomial(design.n_nodes, counts.index)).max() > _LOG_DENSE
+    return "hmc" if work > _MOST_GAMMA_NUTS_WORK or design.weighted or is_dense else "nuts"
 
 
 def _suits_nuts(graph: Hypergraph, design: Design) -> bool:

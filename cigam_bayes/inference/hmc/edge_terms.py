@@ -14,6 +14,8 @@ from cigam_bayes.model.priors import LEVEL_SD, LOG_TOTAL_SD
 
 # An edge whose pull differs by less than this from that of μ = 0 need not visit its members.
 _NEGLIGIBLE = 1e-7
+# Past this, μ may pass the range of `exp`. The prior there is below e^−600 of its peak.
+_LARGEST_LOG_RATE = 200.0
 
 
 @routine
@@ -41,6 +43,8 @@ def edge_terms(
         log_rate = at.offsets[index] + log_total
         surprise, rate = (log_rate - math.log(n)) / LOG_TOTAL_SD, open_share * exp(log_rate)
         total += value - rate - surprise**2 / 2
+        if exact and log_rate > _LARGEST_LOG_RATE:
+            total = -np.inf
         rate_pull = -rate - surprise / LOG_TOTAL_SD
         level_pulls[index] = pull = offset_pull + rate_pull
         ranked.worth[size - 1] = rate_pull if dense else -offset_pull

@@ -78,7 +78,9 @@ def warm_up(
                 times[-1] = max(times[-1], slowest * len(values) / len(points) / _RANK_ALLOWANCE)
         if window and not is_last and len(points) >= 5:
             metric = learned_metric(points, gradients, metric, _joined(target, scale), n_places)
-    return metric, pace._replace(rounds=_rounds(float(np.mean(times or 1)), round_work(target, pace)))
+    return metric, pace._replace(
+        rounds=_rounds(float(np.mean(times or 1)), round_work(target, pace))
+    )
 
 
 def _rounds(time: float, work: float) -> int:
