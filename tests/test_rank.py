@@ -133,6 +133,13 @@ def test_weights_that_say_little_pass_the_diagnostics(kind):
     assert fit.model.weighted and fit.diagnose().ok
 
 
+def test_a_perfectly_nested_network_is_ranked_with_a_word_on_c():
+    nested = [pair for pair in combinations(range(80), 2) if sum(pair) < 80]
+    fit = cb.rank(nested, **SHORT)
+    assert "c is a lower bound" in repr(fit)
+    assert spearmanr(means(fit), fit.graph.degrees)[0] > 0.999
+
+
 def test_rank_names_the_column_that_it_uses(capsys):
     table = pd.DataFrame(PAIRS, columns=["source", "target"]).assign(flow=range(1, 255))
     fit = cb.rank(cb.read(table, weight="flow"), **SHORT | {"progress": True})

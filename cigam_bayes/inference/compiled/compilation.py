@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
     return dispatcher
 
 
-def routine(function: Function, **options: bool) -> Function:
+def routine(function: Function, **options: Any) -> Function:
     """For calls from kernels only: leaving out the entry from Python saves much compilation.
 
     To call one from Python, as the tests do, use `kernel(its.py_func)`.

@@ -16,6 +16,9 @@ from cigam_bayes.model.priors import LEVEL_SD, LOG_TOTAL_SD
 _NEGLIGIBLE = 1e-7
 # Past this, μ may pass the range of `exp`. The prior there is below e^−600 of its peak.
 _LARGEST_LOG_RATE = 200.0
+# The absent candidates' μ is E[k] less the edges' own, which past this is lost to rounding. Only
+# a network that ranks can predict perfectly goes so far. It is held back, and the fit says so.
+PRECISE_LOG_RATE = 24.0
 
 
 @routine
@@ -42,10 +45,11 @@ def edge_terms(
         # Where every candidate is an edge, E[k] would only cancel the edges' own μ.
         log_rate = at.offsets[index] + log_total
         surprise, rate = (log_rate - math.log(n)) / LOG_TOTAL_SD, open_share * exp(log_rate)
-        total += value - rate - surprise**2 / 2
+        beyond = open_share * max(log_rate - PRECISE_LOG_RATE, 0.0)
+        total += value - rate - surprise**2 / 2 - beyond**2
         if exact and log_rate > _LARGEST_LOG_RATE:
             total = -np.inf
-        rate_pull = -rate - surprise / LOG_TOTAL_SD
+        rate_pull = -rate - surprise / LOG_TOTAL_SD - 2 * beyond
         level_pulls[index] = pull = offset_pull + rate_pull
         ranked.worth[size - 1] = rate_pull if dense else -offset_pull
         middling_pull -= dense * pull * log_c * members_worth

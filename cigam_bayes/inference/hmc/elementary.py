@@ -15,8 +15,7 @@ _INVERSE_FACTORIALS = tuple(1 / math.factorial(k) for k in range(14))
 _INVERSE_ODDS = tuple(1 / k for k in range(1, 33, 2))
 
 # A product and a sum may become one instruction here. No sum is reordered.
-_FUSED: dict[str, Any] = {"forceinline": True, "fastmath": {"contract"}}
-_fused: Any = partial(routine, **_FUSED)
+_fused: Any = partial(routine, forceinline=True, fastmath={"contract"})
 
 
 @_fused

@@ -13,6 +13,7 @@ from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.gamma_problem import GammaProblem, gamma_problem
 from cigam_bayes.inference.hmc import target as slot
 from cigam_bayes.inference.hmc import transition
+from cigam_bayes.inference.hmc.edge_terms import PRECISE_LOG_RATE
 from cigam_bayes.inference.hmc.target import Target, point_of, target_of
 from cigam_bayes.inference.hmc.transition import Metric, Pace, Walker, record_for, walk, walker_at
 from cigam_bayes.inference.hmc.tuning import batch_length, warm_up
@@ -20,6 +21,10 @@ from cigam_bayes.inference.parallel import Monitor, run_chains
 from cigam_bayes.model.specification import Specification, design_for
 from cigam_bayes.network.hypergraph import Hypergraph
 
+_HELD = (
+    "The ranks predict the edges almost perfectly, so c was held below values at which the density "
+    "cannot be computed. The order of the nodes stands, but c is a lower bound."
+)
 _STATISTICS = {
     "lp": transition.DENSITY,
     "energy": transition.ENERGY,
@@ -76,7 +81,7 @@ def _run_chain(problem: GammaProblem, settings: Settings, chain: int, monitor: M
     if problem.features is not None:
         parts["weights"] = record.point[:, first_weight:]
     kept = {name: np.empty((settings.draws, part.shape[1])) for name, part in parts.items()}
-    mean_rank = np.empty(settings.draws)
+    mean_rank, was_held = np.empty(settings.draws), False
     for start in range(0, settings.draws, batch):
         draws = np.arange(start, min(start + batch, settings.draws))
         walk(target, walker, metric, pace, np.zeros(len(draws)), record)
@@ -85,6 +90,7 @@ def _run_chain(problem: GammaProblem, settings: Settings, chain: int, monitor: M
         mean_rank[draws] = record.r[: len(draws)].mean(axis=1)
         rows = np.flatnonzero(draws % thinning == 0)
         r[draws[rows] // thinning] = record.r[rows, : r.shape[1]]
+        was_held |= _is_held(target, walker)
         monitor.reached(settings.warmup + start + len(draws))
 
     values = kept["values"].T
@@ -109,5 +115,11 @@ def _run_chain(problem: GammaProblem, settings: Settings, chain: int, monitor: M
         "numba",
         **fields,
         stats=stats | {"n_steps": stats["n_steps"].astype(np.int64)},
+        messages=(_HELD,) * was_held,
         seconds=time.perf_counter() - began,
     )
+
+
+def _is_held(target: Target, walker: Walker) -> bool:
+    log_rates = walker.at.offsets + walker.at.ranked.log_totals[target.edges.sizes - 1]
+    return bool((log_rates[target.edges.complete == 0] > PRECISE_LOG_RATE).any())
