@@ -15,6 +15,7 @@ from cigam_bayes.inference.caches import cache_folder
 
 _INFERENCE = Path(__file__).parents[1]
 _IMPORTED_FOLDER = re.compile(rb"^(?:from|import) cigam_bayes\.inference\.(\w+)", re.MULTILINE)
+_CONSTANTS = ("model/priors.py", "inference/geometry.py")  # which kernels compile into their code
 
 
 class KernelCache(caching.NullCache):
@@ -56,6 +57,8 @@ def _digest_of_sources(folder: Path) -> str:
     Numba checks only a kernel's own file, so it would miss a change in one that the kernel calls.
     """
     digest, folders = hashlib.sha256(numba.__version__.encode()), [folder]
+    for name in _CONSTANTS:
+        digest.update((_INFERENCE.parent / name).read_bytes())
     for current in folders:
         for source in sorted(current.glob("*.py")):
             digest.update(text := source.read_bytes())
