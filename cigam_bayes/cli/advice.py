@@ -8,6 +8,7 @@ from cigam_bayes.cli.options import FLAGS
 _PHRASES = {
     "cb.rank(g)": "`cigam rank FILE`",
     "cb.check_core(g)": "`cigam check FILE`",
+    "cb.check_core(g, model=fit.model)": "`cigam check FILE --gamma learn`",
     "cb.compare(g)": "`cigam compare FILE`",
     "cb.CIGAM(),": "`cigam fit FILE`,",
     "optimize(features=...)": "`cigam optimize FILE --features FILE`",

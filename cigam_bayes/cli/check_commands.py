@@ -63,20 +63,28 @@ def compare(
 
 @click.command()
 @options.file_argument
+@options.group("model", options.GAMMA, options.WEIGHTED)
 @options.group("run", options.FOLDS, *options.LENGTHS)
 @options.rank_options
 @options.scheduler_option
 @options.reading_options
 @options.cleanup_options
 def check(
-    file: Path, run: Options, ranking: Options, scheduler: str | None, **source: Options
+    file: Path,
+    model: Options,
+    run: Options,
+    ranking: Options,
+    scheduler: str | None,
+    **source: Options,
 ) -> None:
     """Ask whether the network has a core, and one beyond its degrees.
 
-    FILE is a network, or a saved fit, whose network is checked.
+    FILE is a network, or a saved fit, whose network is checked. The model is the paper's; for
+    that of `rank`, add --gamma learn.
     """
+    cigam = inputs.model_from(model)
     graph = inputs.describe(inputs.network(file, **source), file)
     given = inputs.ranks_from(graph, ranking, source, in_folds=True)
     with inputs.cluster(scheduler) as client:
-        found = cb.check_core(graph, **given, **run, executor=client)
+        found = cb.check_core(graph, model=cigam, **given, **run, executor=client)
     click.echo(as_flags(str(found)))

@@ -80,7 +80,7 @@ def _core(fit: Posterior) -> Finding:
         return Finding(
             "bad",
             f"No core was found: {subject} do not clearly vary more than by chance.",
-            "Do not report its ranking. cb.check_core(g) is a second test, on held-out edges.",
+            f"Do not report its ranking. {_check_call(fit)} is a second test, on held-out edges.",
         )
     spread = _spread(test)
     if rank_kind(fit) != "latent" and not _follows(fit, test):
@@ -94,6 +94,12 @@ def _core(fit: Posterior) -> Finding:
         return Finding("doubtful", f"There is a faint core: {spread}.", meaning)
     beyond = "cb.check_core(g) tests whether it is more than the degrees."
     return Finding("good", f"There is a core: {spread}.", beyond * (test.basis == "degrees"))
+
+
+def _check_call(fit: Posterior) -> str:
+    if fit.design.is_papers:
+        return "cb.check_core(g)"
+    return "cb.check_core(g, model=fit.model)"
 
 
 def _spread(test: QuickTest) -> str:

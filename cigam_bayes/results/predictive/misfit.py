@@ -130,6 +130,8 @@ class PredictiveCheck(Summarised):
     @property
     def _title(self) -> str:
         verdict = "no misfit found" if self.ok else _MISFIT[self.kind]
+        if self.p_values.index[self.p_values < LEVEL].tolist() == ["clustering"]:
+            verdict = "the model reproduces this network but for its clustering"
         return f"{self.kind.capitalize()} predictive check, {self.draws:,} draws: {verdict}"
 
     def _rows(self) -> dict[str, str]:

@@ -112,7 +112,13 @@ def check_core(
         )
     distinct = tuple(dict.fromkeys(filter(None, notes)))
     return CoreCheck(
-        evidence, hollow, problems, distinct, settings.seed, rewiring, model_text(design)
+        evidence,
+        hollow,
+        problems,
+        distinct,
+        settings.seed,
+        rewiring,
+        f"{model_text(design)}; {sources.rank_kind} ranks",
     )
 
 

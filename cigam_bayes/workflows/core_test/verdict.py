@@ -108,6 +108,9 @@ class CoreCheck:
             return ""
         if test.cohesive:
             opening = "It is more than the degrees:" if self.has_core else "Even so,"
+            gain, se = self.evidence.loc[OVER_DEGREES, ["gain", "se"]]
+            if self.has_core and gain < -MARGIN * se:
+                opening = "Yet degrees do not explain everything:"
             return f" {opening} the best-connected nodes meet more often than in rewired networks."
         if test.significant:
             return (
