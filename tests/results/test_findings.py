@@ -11,6 +11,7 @@ import pytest
 import cigam_bayes as cb
 from cigam_bayes.results import findings as module
 from cigam_bayes.results.findings import QUESTIONS, findings, usual_check
+from cigam_bayes.results.screening import quick_test
 from cigam_bayes.results.wording import advice_reworded
 from tests.planted import weighted_matrix
 from tests.results.fits import made_up_fit
@@ -63,8 +64,8 @@ def test_the_work_is_done_once_and_gives_one_answer(monkeypatch):
     first = repr(fit)
     assert repr(pickle.loads(pickle.dumps(fit))) == first
     assert usual_check(fit._posterior).p_values.equals(fit.predictive_check().p_values)
-    for name in ("predictive_check", "quick_core_test"):
-        monkeypatch.delattr(module, name)
+    monkeypatch.delattr(module, "predictive_check")
+    monkeypatch.delattr(quick_test, "quick_core_test")
     assert repr(fit) == first
 
 

@@ -76,14 +76,19 @@ def test_a_change_recompiles_only_the_samplers_that_use_it(tmp_path, monkeypatch
     for name, text in sources.items():
         (tmp_path / name).mkdir()
         (tmp_path / name / "a.py").write_text(text)
+    constants = tmp_path / "constants.py"
+    constants.write_text("")
     monkeypatch.setattr(kernel_cache, "_INFERENCE", tmp_path)
+    monkeypatch.setattr(kernel_cache, "_CONSTANTS", [constants])
     digest = kernel_cache._digest_of_sources.__wrapped__
 
     before = digest(tmp_path / "one")
     (tmp_path / "other" / "a.py").write_text("# changed")
     assert digest(tmp_path / "one") == before
     (tmp_path / "deeper" / "a.py").write_text("# changed")
-    assert digest(tmp_path / "one") != before
+    assert (after := digest(tmp_path / "one")) != before
+    constants.write_text("# changed")
+    assert digest(tmp_path / "one") != after
 
 
 @pytest.fixture

@@ -101,7 +101,8 @@ def test_the_verdict_agrees_with_its_numbers(gains, words):
 
 def test_a_rich_club_is_more_than_its_degrees():
     check = cb.check_core(cb.examples.les_miserables(), **BY_DEGREE)
-    assert check.has_core and check.beyond_degrees and "more than the degrees" in check.verdict
+    assert check.has_core and check.beyond_degrees
+    assert "better still. Yet degrees do not explain everything" in check.verdict
     assert f"p = {check.rewiring.p_value:.3g} (significant)" in repr(check)
 
 
