@@ -12,6 +12,7 @@ import numpy as np
 
 from cigam_bayes.display import summary_html
 from cigam_bayes.errors import InputError, InputWarning, check_choice
+from cigam_bayes.inference.checkpoints import seed_to_resume
 from cigam_bayes.inference.draws import DEFAULT_RANK_MEMORY, Settings, settle_seed
 from cigam_bayes.io.rank_files import align_ranks
 from cigam_bayes.model import expectations, simulation
@@ -131,6 +132,7 @@ class CIGAM(Specification):
         target_accept: float = 0.8,
         max_treedepth: int = 10,
         rank_memory: int = DEFAULT_RANK_MEMORY,
+        checkpoint: PathLike | None = None,
     ) -> Fit:
         """Draw from the posterior. Ranks are latent unless `ranks` or `features` is given.
 
@@ -143,13 +145,15 @@ class CIGAM(Specification):
         target_accept, max_treedepth: Stan's adapt_delta and its limit on trajectories.
         rank_memory: bytes for the rank draws. Past it they are kept in single precision, and
             thinned.
+        checkpoint: a folder in which the chains are saved as they run. The same call resumes a
+            fit that was stopped, and gives the draws of an unbroken run.
         """
         from cigam_bayes.fitting import sample
         from cigam_bayes.results.fit import make_fit
 
         lengths = chains, warmup, draws, target_accept, max_treedepth, rank_memory
-        settings = Settings(settle_seed(seed), *lengths)
-        how = sampler, engine, progress, executor
+        settings = Settings(settle_seed(seed_to_resume(seed, checkpoint)), *lengths)
+        how = sampler, engine, progress, executor, checkpoint
         return make_fit(sample(self, g, settings, ranks, features, impute, *how))
 
     def optimize(
@@ -262,6 +266,7 @@ def rank(
     from cigam_bayes.results.wording import worded
 
     lengths = [field.name for field in fields(Settings) if field.name in options]
+    seed = seed_to_resume(seed, options.get("checkpoint"))
     settings = Settings(settle_seed(seed), **{name: options.pop(name) for name in lengths})
     graph, is_chosen = as_hypergraph(g), isinstance(weighted, bool | np.bool_)
     if not is_chosen:

@@ -12,7 +12,7 @@ from cigam_bayes.inference.optimisation.rate import optimise_rate
 from cigam_bayes.inference.optimisation.solution import solve
 from cigam_bayes.io.rank_files import align_ranks
 from cigam_bayes.model.specification import Specification, design_for
-from cigam_bayes.network.arguments import NetworkLike, RanksLike
+from cigam_bayes.network.arguments import NetworkLike, PathLike, RanksLike
 from cigam_bayes.network.features import prepare_features
 from cigam_bayes.network.hypergraph import as_hypergraph
 from cigam_bayes.results.estimate import Estimate
@@ -33,6 +33,7 @@ def sample(
     engine: str = "auto",
     progress: bool = True,
     executor: Any = None,
+    checkpoint: PathLike | None = None,
     *,
     remark: bool = True,
 ) -> Posterior:
@@ -55,6 +56,7 @@ def sample(
         engine=engine,
         progress=progress,
         executor=executor,
+        checkpoint=checkpoint,
     )
     return Posterior(model, graph, design, settings, draws, r, table)
 

@@ -2,6 +2,7 @@
 
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import combinations
 from multiprocessing import get_context
 
@@ -12,10 +13,11 @@ import pytest
 from scipy.stats import spearmanr
 
 import cigam_bayes as cb
+from cigam_bayes.inference.compiled.batches import run_batches
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.gamma_problem import gamma_problem
 from cigam_bayes.inference.hmc import run
-from cigam_bayes.inference.parallel import Monitor, Stopped
+from cigam_bayes.inference.monitoring import Monitor, Stopped
 from cigam_bayes.model.specification import design_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
@@ -226,8 +228,9 @@ def test_a_chain_reports_its_progress_and_can_be_stopped(stop_at):
 
     graph = cb.Hypergraph(PAIRS)
     problem = gamma_problem(graph, design_for(cb.CIGAM(gamma="learn"), graph))
+    start = partial(run.HmcChain, problem, Settings(0, warmup=100, draws=10**5))
     with pytest.raises(Stopped) as caught:
-        run._run_chain(problem, Settings(0, warmup=100, draws=10**5), 0, Stopping())
+        run_batches(run.load_kernels, start, 0, Stopping())
     assert caught.value.args[0] < 5000
 
 

@@ -23,7 +23,7 @@ _weighting = options.group(
 @options.file_argument
 @click.option("--out", type=PATH, required=True, help="Results folder.")
 @_weighting
-@options.sampling_options
+@options.resumable_options
 @options.scheduler_option
 @options.reading_options
 @options.cleanup_options
@@ -48,7 +48,7 @@ def rank(
 @click.command()
 @click.option("--out", type=PATH, default="cigam-demo", show_default=True, help="Results folder.")
 @_weighting
-@options.sampling_options
+@options.resumable_options
 def demo(out: Path, weighting: Options, sampling: Options) -> None:
     """Run `rank` on the characters of Les Misérables."""
     outputs.check_outputs(out, outputs.FIT_FILES)
@@ -61,7 +61,7 @@ def demo(out: Path, weighting: Options, sampling: Options) -> None:
 @click.option("--out", type=PATH, required=True, help="Results folder.")
 @options.model_options
 @options.rank_or_feature_options
-@options.sampling_options
+@options.resumable_options
 @options.scheduler_option
 @options.reading_options
 @options.cleanup_options

@@ -203,12 +203,17 @@ rank_or_feature_options = group(
     option("--feature-columns", "The features to use.  [default: all]", type=NAMES),
     option("--impute", "Predict missing features from the others.", is_flag=True),
 )
-sampling_options = group(
-    "sampling",
+SAMPLING = (
     *LENGTHS,
     option("--sampler", "[default: auto]", type=click.Choice(["auto", "nuts", "order", "hmc"])),
     ENGINE,
     option("--target-accept", "Higher takes smaller steps.  [default: 0.8]", type=float),
     option("--max-treedepth", "The limit on NUTS's trajectories.  [default: 10]", type=int),
     option("--rank-memory", "Bytes for the rank draws.  [default: 1e9]", type=float),
+)
+sampling_options = group("sampling", *SAMPLING)
+resumable_options = group(
+    "sampling",
+    *SAMPLING,
+    option("--checkpoint", "A folder for the running chains. The same command resumes.", type=PATH),
 )

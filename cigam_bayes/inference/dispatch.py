@@ -1,11 +1,13 @@
 """From a problem to its posterior draws, by whichever sampler takes it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import DiagnosticWarning, check_choice, warn
+from cigam_bayes.inference.checkpoints import open_checkpoint
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.engines.fallback import ENGINES
 from cigam_bayes.inference.gamma_problem import gamma_problem
@@ -14,6 +16,7 @@ from cigam_bayes.inference.nuts.gamma_programs import gamma_program
 from cigam_bayes.inference.parallel import as_executor
 from cigam_bayes.inference.sampler_choice import choose_sampler
 from cigam_bayes.model.specification import Design
+from cigam_bayes.network.arguments import PathLike
 from cigam_bayes.network.hypergraph import Hypergraph
 
 
@@ -28,6 +31,7 @@ def sample_posterior(
     engine: str = "auto",
     progress: bool = False,
     executor: Any = None,
+    checkpoint: PathLike | None = None,
 ) -> Draws:
     """Draws for given ranks `r`, for ranks from `features`, or with neither for latent ranks."""
     kind = "known" if r is not None else "latent" if features is None else "features"
@@ -38,21 +42,26 @@ def sample_posterior(
     for caution in cautions:
         warn(caution, DiagnosticWarning)
 
-    run_nuts = partial(
-        nuts.sample_nuts, settings=settings, engine=engine, progress=progress, executor=pool
+    how: dict[str, Any] = {"progress": progress, "executor": pool}
+    if checkpoint is not None:
+        data = graph.members, graph.offsets, graph.weights if design.weighted else None, r, features
+        problem = data, design, settings, sampler, engine if sampler == "nuts" else None
+        how["checkpoint"] = open_checkpoint(checkpoint, settings.seed, *problem)
+    run_nuts: Callable[..., Draws] = partial(
+        nuts.sample_nuts, settings=settings, engine=engine, **how
     )
     if not design.is_papers:
         source = gamma_problem(graph, design, r, features)
         if sampler == "hmc":
             from cigam_bayes.inference.hmc.run import sample_hmc  # loads Numba
 
-            draws = sample_hmc(source, settings, progress=progress, executor=pool)
+            draws = sample_hmc(source, settings, **how)
         else:
             draws = run_nuts(gamma_program(source))
     elif sampler == "order":
         from cigam_bayes.inference.order.driver import sample_order  # loads Numba
 
-        draws = sample_order(graph, design, settings, progress=progress, executor=pool)
+        draws = sample_order(graph, design, settings, **how)
     elif r is not None:
         draws = run_nuts(nuts.known_problem(graph, design, r))
     elif features is not None:

@@ -12,68 +12,79 @@ from typing import Any, TypeVar
 from tqdm import tqdm
 
 from cigam_bayes.errors import InputError
+from cigam_bayes.inference.checkpoints import Checkpoint
 from cigam_bayes.inference.draws import Draws, Settings, join_chains
+from cigam_bayes.inference.monitoring import Monitor, seconds_left, time_left_text
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.2
-
-
-class Stopped(Exception):
-    """Ends a chain whose result is no longer wanted."""
-
-
-class Monitor:
-    """A running chain's line to the caller: progress goes out, a request to stop comes in."""
-
-    def __init__(self, stop: threading.Event | None = None) -> None:
-        self._stop = stop
-        self.iterations = 0
-
-    def reached(self, iterations: int) -> None:
-        """Report the iterations done so far, warm-up included. Call it a few times a second."""
-        self.iterations = iterations
-        if self._stop is not None and self._stop.is_set():
-            raise Stopped
+_LONG_SECONDS = 900
+_LONG_RUN = 'A run this long can be made safe to stop: give it checkpoint="FOLDER" (--checkpoint).'
 
 
 def run_chains(
     run_chain: Callable[..., Draws],
     settings: Settings,
-    *,
     progress: bool = False,
     executor: Any = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Draws:
     """Call `run_chain(chain, monitor)` for every chain, and join the results.
 
     It must be picklable, release the GIL while it works, and draw only from the chain's stream.
+    One that saves its state to `monitor.checkpoint` gets it back as a third argument.
     """
-    chains = range(settings.chains)
+    chains, task = range(settings.chains), partial(_resume, run_chain)
     if executor is not None:
-        task = partial(run_chain, monitor=Monitor())
+        task = partial(task, monitor=Monitor(None, checkpoint))
         label = "Chains" if progress else None
         return join_chains(map_tasks(task, chains, executor=executor, label=label))
 
-    stop = threading.Event()
-    monitors = [Monitor(stop) for _ in chains]
-    total = settings.chains * (settings.warmup + settings.draws)
+    stop, workers = threading.Event(), min(settings.chains, _usable_cores())
+    monitors = [Monitor(stop, checkpoint) for _ in chains]
+    length, hints = settings.warmup + settings.draws, [] if checkpoint else [_LONG_RUN]
     with (
-        progress_bar("Sampling" if progress else None, total) as bar,
-        ThreadPoolExecutor(min(settings.chains, _usable_cores())) as pool,
+        progress_bar("Sampling" if progress else None, settings.chains * length) as bar,
+        ThreadPoolExecutor(workers) as pool,
     ):
+        bar.bar_format = "{l_bar}{bar}| {n_fmt}/{total_fmt} [{elapsed}{postfix}]"
 
         def show_progress() -> None:
+            if progress and (left := seconds_left(monitors, settings, workers)):
+                bar.set_postfix_str(time_left_text(*left), refresh=False)
+                if hints and left[0] > _LONG_SECONDS and bar.n > bar.total / 50:
+                    tell(hints.pop())
             bar.update(sum(monitor.iterations for monitor in monitors) - bar.n)
 
+        results = {}
         try:
-            futures = [pool.submit(run_chain, chain, monitors[chain]) for chain in chains]
+            futures = [pool.submit(task, chain, monitors[chain]) for chain in chains]
             with closing(_as_completed(futures, show_progress)) as finished:
-                results = {chain: future.result() for chain, future in finished}
+                for chain, future in finished:
+                    results[chain], monitors[chain].iterations = future.result(), length
+        except KeyboardInterrupt as interrupt:
+            if checkpoint is not None:
+                interrupt.add_note(f"Run the same again to go on from {checkpoint.folder}.")
+            raise
         finally:
             stop.set()
-        bar.update(total - bar.n)
+            bar.set_postfix_str("", refresh=False)
+        bar.update(bar.total - bar.n)
     return join_chains([results[chain] for chain in chains])
+
+
+def _resume(run_chain: Callable[..., Draws], chain: int, monitor: Monitor) -> Draws:
+    """A chain's draws, from as far on as its checkpoint has it."""
+    if monitor.checkpoint is None:
+        return run_chain(chain, monitor)
+    saved = monitor.checkpoint.load(chain)
+    if isinstance(saved, Draws):
+        return saved
+    draws = run_chain(chain, monitor) if saved is None else run_chain(chain, monitor, saved)
+    monitor.checkpoint.save(chain, draws)
+    return draws
 
 
 def map_tasks(

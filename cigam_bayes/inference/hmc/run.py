@@ -1,23 +1,22 @@
 """Running the chains, and collecting their draws."""
 
-import sys
-import time
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray
-from cigam_bayes.inference.compiled.compilation import on_first_compilation
+from cigam_bayes.inference.checkpoints import Checkpoint
+from cigam_bayes.inference.compiled.batches import BatchedChain, compile_here, run_batches
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.gamma_problem import GammaProblem, gamma_problem
 from cigam_bayes.inference.hmc import target as slot
 from cigam_bayes.inference.hmc import transition
 from cigam_bayes.inference.hmc.edge_terms import PRECISE_LOG_RATE
 from cigam_bayes.inference.hmc.target import Target, point_of, target_of
-from cigam_bayes.inference.hmc.transition import Metric, Pace, Walker, record_for, walk, walker_at
-from cigam_bayes.inference.hmc.tuning import batch_length, warm_up
-from cigam_bayes.inference.parallel import Monitor, run_chains
+from cigam_bayes.inference.hmc.transition import Walker, record_for, walk, walker_at
+from cigam_bayes.inference.hmc.tuning import WarmUp, batch_length
+from cigam_bayes.inference.parallel import run_chains
 from cigam_bayes.model.specification import Specification, design_for
 from cigam_bayes.network.hypergraph import Hypergraph
 
@@ -35,19 +34,17 @@ _STATISTICS = {
 
 
 def sample_hmc(
-    problem: GammaProblem, settings: Settings, *, progress: bool = False, executor: Any = None
+    problem: GammaProblem,
+    settings: Settings,
+    *,
+    progress: bool = False,
+    executor: Any = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Draws:
     """Posterior draws of the parameters, and of the ranks unless they are known."""
-    if executor is None:
-        # On this thread, so that Ctrl-C need not wait for the compiler to finish.
-        with on_first_compilation(_announce_compilation if progress else lambda: None):
-            load_kernels()
-    run_chain = partial(_run_chain, problem, settings)
-    return run_chains(run_chain, settings, progress=progress, executor=executor)
-
-
-def _announce_compilation() -> None:
-    print("Compiling the sampler. Later runs will reuse it.", file=sys.stderr, flush=True)
+    compile_here(load_kernels, "the sampler", progress, executor)
+    run_chain = partial(run_batches, load_kernels, partial(HmcChain, problem, settings))
+    return run_chains(run_chain, settings, progress, executor, checkpoint)
 
 
 @cache
@@ -55,69 +52,73 @@ def load_kernels() -> None:
     """Compile the kernels, or read them from the cache, by running them on two edges."""
     graph = Hypergraph([(0, 1), (1, 2)])
     problem = gamma_problem(graph, design_for(Specification(gamma="learn"), graph))
-    _warmed_up(problem, Settings(seed=0, warmup=1), np.random.default_rng(0), Monitor())
+    HmcChain(problem, Settings(seed=0, warmup=1), 0).advance()
 
 
-def _warmed_up(
-    problem: GammaProblem, settings: Settings, rng: np.random.Generator, monitor: Monitor
-) -> tuple[Target, Walker, Metric, Pace]:
-    target = target_of(problem.geometry, problem.r, problem.features)
-    walker = walker_at(target, point_of(problem.start(rng)), rng)
-    return target, walker, *warm_up(target, walker, point_of(problem.scales()), settings, monitor)
+class HmcChain(BatchedChain):
+    """Warm-up, and then draws: all of the scalars, and as many ranks as the memory allows."""
 
+    def __init__(self, problem: GammaProblem, settings: Settings, index: int) -> None:
+        super().__init__(settings)
+        self._problem, self._rng, self._was_held = problem, settings.chain_rng(index), False
+        self._target = target_of(problem.geometry, problem.r, problem.features)
+        self._walker = walker_at(self._target, point_of(problem.start(self._rng)), self._rng)
+        self._warm_up = WarmUp(self._target, self._walker, point_of(problem.scales()), settings)
 
-def _run_chain(problem: GammaProblem, settings: Settings, chain: int, monitor: Monitor) -> Draws:
-    load_kernels()
-    began, rng = time.perf_counter(), settings.chain_rng(chain)
-    target, walker, metric, pace = _warmed_up(problem, settings, rng, monitor)
-
-    n_nodes, batch = len(target.softness), min(batch_length(target, pace), settings.draws)
-    record, (precision, thinning) = record_for(walker, batch), settings.rank_storage(n_nodes)
-    r = np.empty((-(-settings.draws // thinning), n_nodes * (problem.r is None)), precision)
-    first_weight = slot.N_SCALARS + len(target.edges.sizes)
-    parts: dict[str, FloatArray] = {
-        name: getattr(record, name) for name in ("statistics", "values", "offsets", "residuals")
-    }
-    if problem.features is not None:
-        parts["weights"] = record.point[:, first_weight:]
-    kept = {name: np.empty((settings.draws, part.shape[1])) for name, part in parts.items()}
-    mean_rank, was_held = np.empty(settings.draws), False
-    for start in range(0, settings.draws, batch):
-        draws = np.arange(start, min(start + batch, settings.draws))
-        walk(target, walker, metric, pace, np.zeros(len(draws)), record)
-        for name, part in parts.items():
-            kept[name][draws] = part[: len(draws)]
-        mean_rank[draws] = record.r[: len(draws)].mean(axis=1)
+    def advance(self) -> None:
+        if self.done < self.settings.warmup:
+            self.done = self._warm_up.advance(self.done)
+            return
+        if (start := self.done - self.settings.warmup) == 0:
+            self._begin_draws()
+        record, thinning = self._record, self._thinning
+        draws = np.arange(start, min(start + len(record.r), self.settings.draws))
+        walk(self._target, self._walker, self._metric, self._pace, np.zeros(len(draws)), record)
+        for name, part in self._scalars().items():
+            self._kept[name][draws] = part[: len(draws)]
         rows = np.flatnonzero(draws % thinning == 0)
-        r[draws[rows] // thinning] = record.r[rows, : r.shape[1]]
-        was_held |= _is_held(target, walker)
-        monitor.reached(settings.warmup + start + len(draws))
+        self._r[draws[rows] // thinning] = record.r[rows, : self._r.shape[1]]
+        self._was_held |= _is_held(self._target, self._walker)
+        self.done += len(draws)
 
-    values = kept["values"].T
-    found = {
-        "log_c": values[slot.LOG_C],
-        "gamma": values[slot.GAMMA],
-        "lam": values[slot.LAM],
-        "slope": values[slot.SLOPE],
-        "noise": values[slot.SD],
-        "zeta": -kept["offsets"] / values[slot.LOG_C, :, None],
-        "residual": kept["residuals"],
-        "mean_rank": mean_rank,
-    }
-    if problem.features is not None:
-        found |= {"weights": kept["weights"][:, :-1], "intercept": kept["weights"][:, -1]}
-    stats = {name: kept["statistics"][None, :, column] for name, column in _STATISTICS.items()}
-    fields = problem.parameters(found, rng)
-    if problem.r is None:
-        fields |= {"r": r[None], "rank_thinning": thinning}
-    return Draws(
-        "hmc",
-        "numba",
-        **fields,
-        stats=stats | {"n_steps": stats["n_steps"].astype(np.int64)},
-        messages=(_HELD,) * was_held,
-        seconds=time.perf_counter() - began,
-    )
+    def _begin_draws(self) -> None:
+        n_draws, n_nodes = self.settings.draws, len(self._target.softness)
+        self._metric, self._pace = self._warm_up.outcome()
+        batch = min(batch_length(self._target, self._pace), n_draws)
+        self._record = record_for(self._walker, batch)
+        precision, self._thinning = self.settings.rank_storage(n_nodes)
+        n_latent = n_nodes * (self._problem.r is None)
+        self._r = np.empty((-(-n_draws // self._thinning), n_latent), precision)
+        self._kept = {k: np.empty((n_draws, *v.shape[1:])) for k, v in self._scalars().items()}
+
+    def _scalars(self) -> dict[str, FloatArray]:
+        """What is kept of every draw in the last batch."""
+        names, record = ("statistics", "values", "offsets", "residuals"), self._record
+        parts = {name: getattr(record, name) for name in names}
+        if self._problem.features is not None:
+            parts["weights"] = record.point[:, slot.N_SCALARS + len(self._target.edges.sizes) :]
+        return parts | {"mean_rank": record.r.mean(axis=1)}
+
+    def draws(self) -> Draws:
+        kept, values = self._kept, self._kept["values"].T
+        found = {
+            "log_c": values[slot.LOG_C],
+            "gamma": values[slot.GAMMA],
+            "lam": values[slot.LAM],
+            "slope": values[slot.SLOPE],
+            "noise": values[slot.SD],
+            "zeta": -kept["offsets"] / values[slot.LOG_C, :, None],
+            "residual": kept["residuals"],
+            "mean_rank": kept["mean_rank"],
+        }
+        if self._problem.features is not None:
+            found |= {"weights": kept["weights"][:, :-1], "intercept": kept["weights"][:, -1]}
+        stats = {name: kept["statistics"][None, :, column] for name, column in _STATISTICS.items()}
+        stats["n_steps"] = stats["n_steps"].astype(np.int64)
+        fields = self._problem.parameters(found, self._rng)
+        if self._problem.r is None:
+            fields |= {"r": self._r[None], "rank_thinning": self._thinning}
+        return Draws("hmc", "numba", **fields, stats=stats, messages=(_HELD,) * self._was_held)
 
 
 def _is_held(target: Target, walker: Walker) -> bool:

@@ -71,7 +71,7 @@ def walker_at(target: Target, point: FloatArray, rng: np.random.Generator) -> Wa
 
 def record_for(walker: Walker, n_iterations: int) -> Record:
     """Room for `walk` to write."""
-    return Record(*(np.empty((n_iterations, len(part))) for part in (*walker[:3], *walker.at[:4])))
+    return Record(*(np.zeros((n_iterations, len(part))) for part in (*walker[:3], *walker.at[:4])))
 
 
 @kernel

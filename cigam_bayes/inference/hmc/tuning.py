@@ -4,7 +4,7 @@ Nothing changes once it ends, so the draws come from a fixed, exact transition.
 """
 
 import math
-from itertools import pairwise
+from bisect import bisect_right
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from cigam_bayes.inference.hmc import target as slot
 from cigam_bayes.inference.hmc.metric import learned_metric, plain_metric
 from cigam_bayes.inference.hmc.target import Target
 from cigam_bayes.inference.hmc.transition import Metric, Pace, Walker, record_for, walk
-from cigam_bayes.inference.parallel import Monitor
 
 _LENGTH, _FIRST_STEP = 2.2, 0.1
 # Windows end at these shares of warm-up. The metric is learned from each but the first, in which
@@ -52,68 +51,82 @@ def longest_batch(target: Target) -> int:
     return max(_WORK_OF_BATCH // (6 * gradient_work(target)), 1)
 
 
-def warm_up(
-    target: Target, walker: Walker, scale: FloatArray, settings: Settings, monitor: Monitor
-) -> tuple[Metric, Pace]:
-    """Run the warm-up from a first guess at each coordinate's `scale`."""
-    metric, most_steps = plain_metric(scale), 2**settings.max_treedepth - 1
-    pace = Pace(np.array([_FIRST_STEP]), _LENGTH, most_steps, settings.target_accept, 1)
-    n_places = len(target.softness) * (target.terms.kind == slot.LATENT)
-    ends = [round(share * settings.warmup) for share in _WINDOW_ENDS]
-    times = []
-    for window, (start, stop) in enumerate(pairwise([0, *ends])):
-        gains = 1 / np.sqrt(1 + window + np.arange(stop - start) / 2)
-        is_last = window == len(ends) - 1
-        if is_last:
-            gains *= np.linspace(1, 0, stop - start)
-        steps = min(most_steps, _MOST_STEPS_ARRIVING * 2**window)
-        points, gradients, values = _window(
-            target, walker, metric, pace._replace(most_steps=steps), gains, start, monitor
-        )
-        if window >= len(ends) - 2 and len(values) >= 20:
-            times.append(max(map(autocorrelation_time, values.T)))
+class WarmUp:
+    """A chain's warm-up, from a first guess at each coordinate's `scale`."""
+
+    def __init__(
+        self, target: Target, walker: Walker, scale: FloatArray, settings: Settings
+    ) -> None:
+        self._target, self._walker, self._joined = target, walker, _joined(target, scale)
+        self._metric, most_steps = plain_metric(scale), 2**settings.max_treedepth - 1
+        self._pace = Pace(np.array([_FIRST_STEP]), _LENGTH, most_steps, settings.target_accept, 1)
+        self._ends = [round(share * settings.warmup) for share in _WINDOW_ENDS]
+        self._window: _Window | None = None
+        self._times: list[float] = []
+
+    def advance(self, start: int) -> int:
+        """Run the batch that starts at this iteration, and give the one at which it stops."""
+        number = bisect_right(self._ends, start)
+        if self._window is None:
+            gains = 1 / np.sqrt(1 + number + np.arange(self._ends[number] - start) / 2)
+            if number == len(self._ends) - 1:
+                gains *= np.linspace(1, 0, len(gains))
+            self._window = _Window(self._target, self._walker, gains)
+        steps = min(self._pace.most_steps, _MOST_STEPS_ARRIVING * 2**number)
+        stop = start + self._window.advance(self._metric, self._pace._replace(most_steps=steps))
+        if stop == self._ends[number]:
+            self._learn(number, self._window)
+            self._window = None
+        return stop
+
+    def outcome(self) -> tuple[Metric, Pace]:
+        """Once it has ended: the metric, and the pace with its rounds for a draw."""
+        time, work = float(np.mean(self._times or 1)), round_work(self._target, self._pace)
+        return self._metric, self._pace._replace(rounds=_rounds(time, work))
+
+    def _learn(self, number: int, window: "_Window") -> None:
+        target, points, last = self._target, window.points, len(self._ends) - 1
+        n_places = len(target.softness) * (target.terms.kind == slot.LATENT)
+        values = window.values[:, : slot.WIDTH if target.terms.weighted else slot.SLOPE]
+        if number >= last - 1 and len(values) >= 20:
+            time = max(map(autocorrelation_time, values.T))
             if n_places:
                 hubs = np.argsort(target.edges.degrees)[-_HUBS_WATCHED:] - n_places
                 slowest = max(map(autocorrelation_time, points[:, hubs].T.astype(float)))
-                times[-1] = max(times[-1], slowest * len(values) / len(points) / _RANK_ALLOWANCE)
-        if window and not is_last and len(points) >= 5:
-            metric = learned_metric(points, gradients, metric, _joined(target, scale), n_places)
-    return metric, pace._replace(
-        rounds=_rounds(float(np.mean(times or 1)), round_work(target, pace))
-    )
+                time = max(time, slowest * len(values) / len(points) / _RANK_ALLOWANCE)
+            self._times.append(time)
+        if 0 < number < last and len(points) >= 5:
+            known = self._metric, self._joined, n_places
+            self._metric = learned_metric(points, window.gradients, *known)
+
+
+class _Window:
+    """Keeps evenly spaced points and gradients, as many as memory allows, and all the values."""
+
+    def __init__(self, target: Target, walker: Walker, gains: FloatArray) -> None:
+        self._target, self._walker, self._gains, self._done = target, walker, gains, 0
+        length, size = len(gains), len(walker.point)
+        self._every = -(-length // int(np.clip(_KEPT_VALUES // size, _FEWEST_KEPT, _MOST_KEPT)))
+        self.points, self.gradients = np.empty((2, -(-length // self._every), size), np.float32)
+        self.values = np.empty((length, slot.N_VALUES))
+        self._record = record_for(walker, min(longest_batch(target), length))
+
+    def advance(self, metric: Metric, pace: Pace) -> int:
+        """Run a batch, and give its length. The first are short, as the step may fall fast."""
+        done, record, gains = self._done, self._record, self._gains
+        rows = np.arange(min(batch_length(self._target, pace), len(gains) - done, done + 1))
+        walk(self._target, self._walker, metric, pace, gains[done + rows], record)
+        self.values[done + rows], kept = record.values[rows], rows[(done + rows) % self._every == 0]
+        places = (done + kept) // self._every
+        self.points[places], self.gradients[places] = record.point[kept], record.gradient[kept]
+        self._done += len(rows)
+        return len(rows)
 
 
 def _rounds(time: float, work: float) -> int:
     """From the slowest autocorrelation time, in rounds, and the work of one."""
     ample = min(max(math.ceil(time / _AMPLE_TIME), _FEWEST_ROUNDS), int(_WORK_OF_DRAW / work))
     return min(max(ample, math.ceil(time / _NEEDED_TIME)), _MOST_ROUNDS)
-
-
-def _window(
-    target: Target,
-    walker: Walker,
-    metric: Metric,
-    pace: Pace,
-    gains: FloatArray,
-    start: int,
-    monitor: Monitor,
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Evenly spaced points and gradients, as many as memory allows, and all the values."""
-    length, size = len(gains), len(walker.point)
-    every = -(-length // int(np.clip(_KEPT_VALUES // size, _FEWEST_KEPT, _MOST_KEPT))) or 1
-    points, gradients = np.empty((2, -(-length // every), size), np.float32)
-    values, done = np.empty((length, slot.N_VALUES)), 0
-    record = record_for(walker, min(longest_batch(target), length))
-    while done < length:
-        # The step may be falling fast, so the first batches are short.
-        rows = np.arange(min(batch_length(target, pace), length - done, done + 1))
-        walk(target, walker, metric, pace, gains[done : done + len(rows)], record)
-        values[done + rows], kept = record.values[rows], rows[(done + rows) % every == 0]
-        places = (done + kept) // every
-        points[places], gradients[places] = record.point[kept], record.gradient[kept]
-        done += len(rows)
-        monitor.reached(start + done)
-    return points, gradients, values[:, : slot.WIDTH if target.terms.weighted else slot.SLOPE]
 
 
 def _joined(target: Target, scale: FloatArray) -> IntArray:

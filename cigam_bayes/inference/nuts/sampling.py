@@ -8,16 +8,18 @@ import numpy as np
 from scipy.special import expit
 
 from cigam_bayes.aliases import FloatArray
+from cigam_bayes.inference.checkpoints import Checkpoint
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.engines.chain_process import run_in_process
 from cigam_bayes.inference.engines.fallback import choose_engine
 from cigam_bayes.inference.engines.interface import STATISTICS, ChainJob, Engine, program_path
 from cigam_bayes.inference.lam_given_ranks import draw_lam
+from cigam_bayes.inference.monitoring import Monitor
 from cigam_bayes.inference.nuts.inits import BetweenWalls, FromDegrees, FromMode, Start
 from cigam_bayes.inference.nuts.stan_data import edge_data, model_data, table_data
 from cigam_bayes.inference.optimisation.feature_ranks import optimise_features
 from cigam_bayes.inference.optimisation.known_ranks import optimise_known_ranks
-from cigam_bayes.inference.parallel import Monitor, run_chains
+from cigam_bayes.inference.parallel import run_chains
 from cigam_bayes.model.specification import Design
 from cigam_bayes.model.sufficient import build_tables
 from cigam_bayes.network.hypergraph import Hypergraph
@@ -85,11 +87,12 @@ def sample_nuts(
     engine: str = "auto",
     progress: bool = False,
     executor: Any = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Draws:
-    """Run every chain of the problem."""
+    """Run every chain of the problem. A checkpoint keeps only those that have finished."""
     chosen, notes = choose_engine(engine, problem.program)
     run_chain = partial(_run_chain, chosen, problem, settings)
-    draws = run_chains(run_chain, settings, progress=progress, executor=executor)
+    draws = run_chains(run_chain, settings, progress, executor, checkpoint)
     return replace(draws, messages=(*notes, *draws.messages))
 
 

@@ -22,7 +22,6 @@ from cigam_bayes.inference.order.chain import (
 from cigam_bayes.inference.order.hamiltonian import fill_hessian
 from cigam_bayes.inference.order.partners import NO_PAIRS, Movements
 from cigam_bayes.inference.order.swaps import Plan
-from cigam_bayes.inference.parallel import Monitor
 
 _FIRST_STEP = 0.3
 # Keeps an axis finite along which the density happens to be flat.
@@ -65,30 +64,41 @@ class Metric:
         self.axes[:] = (directions / np.sqrt(np.maximum(sizes, _LEAST_CURVATURE))).T
 
 
-def warm_up(
-    chain: Chain, settings: Settings, rng: np.random.Generator, monitor: Monitor
-) -> tuple[Tuning, int]:
-    """Run the warm-up, at one round an iteration; give the tuning, and the rounds for a draw."""
-    state, warmup, metric = chain.state, settings.warmup, Metric(chain)
-    n_nodes, settled = len(state.values.r), int(_ARRIVAL_SHARE * warmup)
-    metric.measure(0)
-    plan = Plan(np.maximum(np.arange(n_nodes) / 4, 2.0), NO_PAIRS, 0)
-    tuning = Tuning(plan, metric.axes, np.array([_FIRST_STEP]), settings.target_accept)
+class WarmUp:
+    """A chain's warm-up, at one round an iteration."""
 
-    batch, pauses, gains = batch_size(state, 1), _pauses(warmup), _gains(warmup)
-    trace, movements = trace_for(state, min(batch, warmup)), Movements(n_nodes)
-    parameters = np.empty((warmup, len(state.values.log_c) + 1))
-    for start, stop in pairwise(sorted({*pauses, *range(0, warmup, batch), settled, warmup})):
-        advance(chain, tuning, 1, gains[start:stop], trace)
-        parameters[start:stop] = np.column_stack([trace.log_c, trace.lam])[: stop - start]
-        if start >= settled:
-            movements.add(trace.r[: stop - start])
-        if stop in pauses:
-            metric.measure(stop)
-        monitor.reached(stop)
+    def __init__(self, chain: Chain, settings: Settings) -> None:
+        state, warmup, n_nodes = chain.state, settings.warmup, len(chain.state.values.r)
+        self._chain, self._metric, self._movements = chain, Metric(chain), Movements(n_nodes)
+        self._metric.measure(0)
+        plan = Plan(np.maximum(np.arange(n_nodes) / 4, 2.0), NO_PAIRS, 0)
+        step = np.array([_FIRST_STEP])
+        self._tuning = Tuning(plan, self._metric.axes, step, settings.target_accept)
 
-    plan = Plan(plan.reach, *movements.choose_pairs(np.diff(state.edges.starts), rng))
-    return tuning._replace(plan=plan), rounds_per_draw(parameters[settled:], work_of_round(state))
+        batch, self._settled = batch_size(state, 1), int(_ARRIVAL_SHARE * warmup)
+        self._pauses, self._gains = _pauses(warmup), _gains(warmup)
+        ends = {*self._pauses, *range(0, warmup, batch), self._settled, warmup}
+        self._stops = dict(pairwise(sorted(ends)))
+        self._trace = trace_for(state, min(batch, warmup))
+        self._parameters = np.empty((warmup, len(state.values.log_c) + 1))
+
+    def advance(self, start: int) -> int:
+        """Run the batch that starts at this iteration, and give the one at which it stops."""
+        stop, trace = self._stops[start], self._trace
+        advance(self._chain, self._tuning, 1, self._gains[start:stop], trace)
+        self._parameters[start:stop] = np.column_stack([trace.log_c, trace.lam])[: stop - start]
+        if start >= self._settled:
+            self._movements.add(trace.r[: stop - start])
+        if stop in self._pauses:
+            self._metric.measure(stop)
+        return stop
+
+    def outcome(self, rng: np.random.Generator) -> tuple[Tuning, int]:
+        """Once it has ended: the tuning, and the rounds for a draw."""
+        state = self._chain.state
+        pairs = self._movements.choose_pairs(np.diff(state.edges.starts), rng)
+        rounds = rounds_per_draw(self._parameters[self._settled :], work_of_round(state))
+        return self._tuning._replace(plan=Plan(self._tuning.plan.reach, *pairs)), rounds
 
 
 def rounds_per_draw(parameters: FloatArray, work: int) -> int:

@@ -2,17 +2,19 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 import pytest
 
 import cigam_bayes as cb
+from cigam_bayes.inference.compiled.batches import run_batches
 from cigam_bayes.inference.draws import Settings
+from cigam_bayes.inference.monitoring import Monitor, Stopped
 from cigam_bayes.inference.order import chain
-from cigam_bayes.inference.order.driver import _run_chain, sample_order
+from cigam_bayes.inference.order.driver import OrderChain, sample_order
 from cigam_bayes.inference.order.state import edges_of
-from cigam_bayes.inference.parallel import Monitor, Stopped
 from cigam_bayes.model.likelihood import row_log_p
 from cigam_bayes.model.specification import design_for
 from cigam_bayes.model.sufficient import build_tables
@@ -74,8 +76,9 @@ def test_a_chain_stops_when_asked(warmup):
     design, stop = design_for(ONE_LAYER, GRAPH), threading.Event()
     stop.set()
     monitor = Monitor(stop)
+    start = partial(OrderChain, edges_of(GRAPH, design), design, Settings(0, 1, warmup, 10_000))
     with pytest.raises(Stopped):
-        _run_chain(edges_of(GRAPH, design), design, Settings(0, 1, warmup, 10_000), 0, monitor)
+        run_batches(lambda: None, start, 0, monitor)
     assert 0 < monitor.iterations < 1000
 
 
