@@ -16,6 +16,7 @@ from cigam_bayes.inference.dispatch import sample_posterior
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.order.adaptation import WarmUp
 from cigam_bayes.inference.order.chain import advance, chain_for, trace_for
+from cigam_bayes.inference.order.escapes import Escape
 from cigam_bayes.inference.order.starts import start_state
 from cigam_bayes.inference.order.state import edges_of, model_of
 from cigam_bayes.model.specification import design_for
@@ -56,7 +57,7 @@ def seconds_of_round(graph: cb.Hypergraph) -> float:
     """One round of every move, which is what an iteration is on a large network."""
     design, rng = design_for(cb.CIGAM(), graph), np.random.default_rng(0)
     chain = chain_for(start_state(design, model_of(design), edges_of(graph, design), rng), rng)
-    warm_up, done = WarmUp(chain, Settings(seed=1, warmup=WARMUP)), 0
+    warm_up, done = WarmUp(chain, Escape(chain, WARMUP), Settings(seed=1, warmup=WARMUP)), 0
     while done < WARMUP:
         done = warm_up.advance(done)
     tuning, _ = warm_up.outcome(rng)

@@ -76,7 +76,7 @@ def count_trials(sizes: IntArray, ends: IntArray, counts: Counts) -> None:
         for index in range(first, first + per_group):
             unit = max(unit, _log_binomial(pool, sizes[index]))
         unit = unit if unit > _LOG_WHOLE else 0.0
-        counts.log_unit[row], counts.one[row] = unit, math.exp(-unit)
+        counts.log_unit[row], counts.one[row] = unit + math.log(counts.power[0]), math.exp(-unit)
 
         trials = counts.trials[row]
         fill(trials, 0.0)
@@ -94,7 +94,7 @@ def count_trials(sizes: IntArray, ends: IntArray, counts: Counts) -> None:
 def count_hits(order: Order, counts: Counts) -> None:
     """Hits and misses, from the trials and each edge's cell."""
     misses, hits, led = counts.misses, counts.hits, counts.led
-    n_groups = np.uint32(len(hits) // len(led))
+    n_groups, power = np.uint32(len(hits) // len(led)), counts.power[0]
     fill(hits, 0.0)
     for layer in range(len(led)):
         fill(led[layer], 0.0)
@@ -103,8 +103,8 @@ def count_hits(order: Order, counts: Counts) -> None:
     for edge in range(len(order.row)):
         home, top = order.row[edge], order.top[edge]
         misses[home, top] = max(misses[home, top] - counts.one[home], 0.0)
-        led[home // n_groups if home >= n_groups else np.uint32(0), top] += 1.0
-        hits[home] += 1.0
+        led[home // n_groups if home >= n_groups else np.uint32(0), top] += power
+        hits[home] += power
 
 
 @kernel

@@ -189,4 +189,4 @@ def _log_odds_gained(state: State, mover: int, rank: float) -> float:
         zeta = state.values.zeta[group[edge]]
         gain += _log_odds(state, zeta, max(top, rank), min(bottom, rank))
         gain -= _log_odds(state, zeta, max(top, old_rank), min(bottom, old_rank))
-    return gain
+    return state.counts.power[0] * gain

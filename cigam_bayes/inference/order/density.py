@@ -73,7 +73,7 @@ def miss_term(values: Values, ends: IntArray, counts: Counts, table: FloatArray)
 def fill_log_odds(values: Values, ends: IntArray, counts: Counts) -> None:
     """log [p / (1 − p)] in every cell: what turning one miss into a hit adds to the density."""
     r, log_c, zeta, _ = values
-    decay, costs = counts.spare[0], counts.spare[1]
+    decay, costs, power = counts.spare[0], counts.spare[1], counts.power[0]
     for layer in range(len(log_c)):
         n, slope = ends[layer + 1], log_c[layer]
         fill_decay(r, slope, n, decay)
@@ -84,7 +84,8 @@ def fill_log_odds(values: Values, ends: IntArray, counts: Counts) -> None:
                 top_p = math.exp(top_log_p)
                 _fill_costs(top_p, decay, n, costs)
             for i in range(n):
-                log_odds[i] = slope * (r[i] - offset) + (top_p * costs[i] if top_p > 0 else 0.0)
+                miss_cost = top_p * costs[i] if top_p > 0 else 0.0
+                log_odds[i] = power * (slope * (r[i] - offset) + miss_cost)
 
 
 @routine

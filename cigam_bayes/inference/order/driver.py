@@ -9,7 +9,12 @@ from cigam_bayes.inference.checkpoints import Checkpoint
 from cigam_bayes.inference.compiled.batches import BatchedChain, compile_here, run_batches
 from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.order.adaptation import WarmUp
-from cigam_bayes.inference.order.chain import advance, batch_size, chain_for, trace_for
+from cigam_bayes.inference.order.chain import batch_size, chain_for, trace_for
+from cigam_bayes.inference.order.escapes import Escape
+from cigam_bayes.inference.order.exchange import exchange
+from cigam_bayes.inference.order.ladder import Ladder
+from cigam_bayes.inference.order.regrowth import Groups, plot_for, regrow
+from cigam_bayes.inference.order.rivals import Rivals
 from cigam_bayes.inference.order.starts import start_state
 from cigam_bayes.inference.order.state import Edges, edges_of, model_of
 from cigam_bayes.inference.parallel import run_chains
@@ -27,18 +32,24 @@ def sample_order(
     checkpoint: Checkpoint | None = None,
 ) -> Draws:
     """Posterior draws of the latent ranks and the parameters."""
-    load = partial(load_kernels, design.n_layers > 1)
+    load = partial(load_kernels, design.n_layers > 1, bool(design.sizes[-1] > 2))
     compile_here(load, "the order sampler", progress, executor)
     start = partial(OrderChain, edges_of(graph, design), design, settings)
     return run_chains(partial(run_batches, load, start), settings, progress, executor, checkpoint)
 
 
 @cache
-def load_kernels(layered: bool) -> None:
+def load_kernels(layered: bool, has_groups: bool) -> None:
     """Compile the kernels, or read them from the cache, by running them on a single edge."""
     graph = Hypergraph([(0, 1)])
     design = design_for(Specification([0.5, 1] if layered else [1]), graph)
-    OrderChain(edges_of(graph, design), design, Settings(seed=0, warmup=1), 0).advance()
+    tiny = OrderChain(edges_of(graph, design), design, Settings(seed=0, warmup=1), 0)
+    tiny.advance()
+    state, stream = tiny.chain[:2]
+    if layered:
+        exchange(state, state, stream)
+    elif has_groups:
+        regrow(state, plot_for(state), Groups(state.edges.members, np.array([0, 2])), 0, stream)
 
 
 class OrderChain(BatchedChain):
@@ -47,8 +58,13 @@ class OrderChain(BatchedChain):
     def __init__(self, edges: Edges, design: Design, settings: Settings, index: int) -> None:
         super().__init__(settings)
         self._design, self._rng = design, settings.chain_rng(index)
-        self._chain = chain_for(start_state(design, model_of(design), edges, self._rng), self._rng)
-        self._warm_up = WarmUp(self._chain, settings)
+        self.chain = chain_for(start_state(design, model_of(design), edges, self._rng), self._rng)
+        self.escape: Escape = (
+            Ladder(self.chain, design, settings, self._rng)
+            if design.n_layers > 1
+            else Rivals(self.chain, settings.warmup, self._rng)
+        )
+        self._warm_up = WarmUp(self.chain, self.escape, settings)
 
     def advance(self) -> None:
         if self.done < self.settings.warmup:
@@ -58,7 +74,7 @@ class OrderChain(BatchedChain):
             self._begin_draws()
         trace, thinning = self._trace, self._thinning
         draws = np.arange(start, min(start + len(trace.lam), self.settings.draws))
-        advance(self._chain, self._tuning, self.rounds, np.zeros(len(draws)), trace)
+        self.escape.advance(self._tuning, self.rounds, np.zeros(len(draws)), trace)
         for name, column in self._scalars.items():
             column[0, draws] = getattr(trace, name)[: len(draws)]
         kept = np.flatnonzero(draws % thinning == 0)
@@ -66,9 +82,10 @@ class OrderChain(BatchedChain):
         self.done += len(draws)
 
     def _begin_draws(self) -> None:
-        state, settings, n_nodes = self._chain.state, self.settings, self._design.n_nodes
+        state, settings, n_nodes = self.chain.state, self.settings, self._design.n_nodes
         self._tuning, self.rounds = self._warm_up.outcome(self._rng)
-        self._trace = trace_for(state, min(batch_size(state, self.rounds), settings.draws))
+        batch = batch_size(state, self.rounds * self.escape.cost)
+        self._trace = trace_for(state, min(batch, settings.draws))
         precision, self._thinning = settings.rank_storage(n_nodes)
         self._r = np.empty((1, -(-settings.draws // self._thinning), n_nodes), precision)
         self._scalars = {

@@ -59,8 +59,12 @@ class Order(NamedTuple):
 
 
 class Counts(NamedTuple):
-    """The tables. Trials and misses pass 1e308, so each row has a unit of its own."""
+    """The tables. Trials and misses pass 1e308, so each row has a unit of its own.
 
+    Every candidate counts `power` times, which is once except in a tempered copy of the chain.
+    """
+
+    power: FloatArray  # (1,)
     log_unit: FloatArray  # (row,)
     one: FloatArray  # (row,) a single candidate, in the row's unit
     trials: FloatArray  # (row, position)
@@ -127,6 +131,7 @@ def blank_state(model: Model, edges: Edges, values: Values, node: IntArray) -> S
         top=np.zeros_like(edges.group),
     )
     counts = Counts(
+        power=np.ones(1),
         log_unit=np.zeros(n_rows),
         one=np.zeros(n_rows),
         trials=np.zeros((n_rows, n)),

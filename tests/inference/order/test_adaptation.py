@@ -23,6 +23,7 @@ def test_slow_chains_get_more_rounds_and_large_networks_fewer():
     quick, slow = autoregression(0.0)[:, None], autoregression(0.9)[:, None]
     assert rounds_per_draw(quick, 1000) < rounds_per_draw(np.hstack([quick, slow]), 1000)
     assert rounds_per_draw(slow, 10**8) == 1
+    assert rounds_per_draw(quick, 10**6, 50) > rounds_per_draw(quick, 10**6) == 1
     assert rounds_per_draw(quick[:0], 1000) == rounds_per_draw(quick, 1000)
 
 

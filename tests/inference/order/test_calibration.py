@@ -5,6 +5,7 @@ import pytest
 
 import cigam_bayes as cb
 from cigam_bayes.inference.draws import Settings
+from cigam_bayes.inference.order import ladder, rivals
 from cigam_bayes.inference.order.driver import sample_order
 from cigam_bayes.model.likelihood import edge_term
 from cigam_bayes.model.specification import settle
@@ -42,7 +43,10 @@ def replicate(design, rng):
 @pytest.mark.slow
 @pytest.mark.parametrize("zeta", [2.0, "learn"])
 @pytest.mark.parametrize("breakpoints", [[1], [0.5, 1]], ids=["one layer", "two layers"])
-def test_the_truth_falls_uniformly_among_the_draws(breakpoints, zeta):
+def test_the_truth_falls_uniformly_among_the_draws(breakpoints, zeta, monkeypatch):
+    if zeta == "learn":  # The moves between modes stay on, needed or not.
+        monkeypatch.setattr(ladder, "_SLOW", 0)
+        monkeypatch.setattr(rivals, "_SLOW", 0)
     # A heavier tail on c than the default, so that many networks have a core to find.
     model = cb.CIGAM(breakpoints, sizes=[2, 3], priors=cb.Priors(c=cb.Pareto(1, 0.7)))
     design, rng = settle(model, N_NODES, zeta, ()), np.random.default_rng(0)

@@ -1,5 +1,6 @@
 """Whole runs: repeatability, memory, stopping, and networks at the extremes."""
 
+import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -12,7 +13,7 @@ import cigam_bayes as cb
 from cigam_bayes.inference.compiled.batches import run_batches
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.monitoring import Monitor, Stopped
-from cigam_bayes.inference.order import chain
+from cigam_bayes.inference.order import chain, ladder, rivals
 from cigam_bayes.inference.order.driver import OrderChain, sample_order
 from cigam_bayes.inference.order.state import edges_of
 from cigam_bayes.model.likelihood import row_log_p
@@ -51,6 +52,27 @@ def test_a_seed_repeats_whatever_the_threads_and_batches(model, monkeypatch):
     monkeypatch.setattr(chain, "_WORK_OF_BATCH", 1)
     assert_same(sample(model, chains=3), usual)
     assert len(np.unique([usual.lam, sample(model, chains=3, seed=2).lam])) == 2 * usual.lam.size
+
+
+@pytest.mark.parametrize(("model", "escape"), [(ONE_LAYER, rivals), (TWO_LAYERS, ladder)])
+def test_moves_between_modes_repeat_whatever_the_batches_and_from_a_pickle(
+    model, escape, monkeypatch
+):
+    monkeypatch.setattr(escape, "_SLOW", 0)
+    graph = cb.Hypergraph([(0, 1, *pair) for pair in combinations(range(2, 9), 2)])
+    design = design_for(model, graph)
+
+    def run(copied):
+        one = OrderChain(edges_of(graph, design), design, Settings(0, 1, 100, 10), 0)
+        while one.done < 110:
+            one.advance()
+            one = pickle.loads(pickle.dumps(one)) if copied else one
+        assert one.escape.is_on
+        return one.draws()
+
+    usual = run(copied=False)
+    monkeypatch.setattr(chain, "_WORK_OF_BATCH", 1)
+    assert_same(run(copied=True), usual)
 
 
 @both_models

@@ -119,6 +119,7 @@ def test_every_mean_rank_against_nuts(name, zeta):
         ("les-miserables", [1], "learn"),
         pytest.param("world-trade", [0.5, 1], 2, marks=slow),
         pytest.param("email-Enron", [1], 2, marks=slow),
+        pytest.param("senate-committees", [1], "learn", marks=slow),
     ],
 )
 def test_a_default_run_passes_its_diagnostics(name, breakpoints, zeta):
@@ -129,14 +130,9 @@ def test_a_default_run_passes_its_diagnostics(name, breakpoints, zeta):
 
 
 @slow
-def test_two_layers_give_les_miserables_two_modes_and_the_diagnosis_says_so():
-    # About one chain in ten finds the mode whose inner layer is the students of the barricade.
-    graph, run = cb.examples.les_miserables(), {"chains": 50, "warmup": 100, "draws": 150}
-    with pytest.warns(cb.DiagnosticWarning, match="separate modes"):
-        fit = cb.CIGAM([0.5, 1], zeta=2).sample(graph, seed=1, progress=False, **run)
-    posterior, modes = fit.idata["posterior"], fit.diagnose().modes
-    inner = (posterior["r"] > 0.5).sum("node").median("draw").values
-    lp = fit.idata["sample_stats"]["lp"].values
-    small, large = sorted((list(chains) for chains in modes), key=len)[-2:]
-    assert inner[small].max() < 16 < 22 < np.median(inner[large])
-    assert abs(lp[small].mean() - lp[large].mean()) < lp[large].std()
+def test_no_chain_stays_in_the_slight_mode_of_two_layer_les_miserables():
+    # Without tempering, one chain in ten settles where the inner layer is the 14 of the barricade.
+    draws = sample(
+        cb.CIGAM([0.5, 1], 2), network("les-miserables"), chains=40, warmup=300, draws=50
+    )
+    assert ((draws.r > 0.5).sum(axis=2) < 18).mean(axis=1).max() < 0.2
