@@ -11,6 +11,7 @@ from cigam_bayes.inference.engines.embedded import Embedded
 from cigam_bayes.inference.engines.interface import ChainJob, program_path
 from cigam_bayes.inference.gamma_problem import GammaProblem
 from cigam_bayes.inference.geometry import geometry_of
+from cigam_bayes.inference.hmc import bulk_tuning
 from cigam_bayes.inference.hmc.run import sample_hmc
 from cigam_bayes.inference.nuts.gamma_programs import gamma_program
 from cigam_bayes.inference.optimisation.gamma_optimum import optimise_gamma
@@ -114,6 +115,15 @@ def calibration_replicate(sampler, kind, weighted, rng):
         for name, values in true.items()
         for index, value in enumerate(np.atleast_1d(values))
     }
+
+
+@SLOW
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_round_of_large_networks_is_calibrated(weighted, monkeypatch):
+    monkeypatch.setattr(bulk_tuning, "_MOST_NODES", 0)
+    monkeypatch.setattr(bulk_tuning, "_TOO_SLOW", np.inf)
+    rng = np.random.default_rng(0)
+    assert_calibrated([calibration_replicate("hmc", "latent", weighted, rng) for _ in range(400)])
 
 
 @SLOW

@@ -72,7 +72,7 @@ def _size_terms(edges: Edges, at: Evaluation, index: int, exact: bool) -> tuple[
     log_weights = edges.log_weights[edges.starts[index] : edges.starts[index + 1]]
     log_c, gamma, offset = at.values[LOG_C], at.values[GAMMA], at.offsets[index]
     open_share, r_pull = 1 - edges.complete[index], at.r_pull
-    _score_edges(members, size, count, at.r, gamma, at.scores)
+    score_edges(members, size, count, at.r, gamma, at.scores)
     total = 0.0
     if exact:  # log p = log μ + log(p / μ)
         for edge in range(count):
@@ -111,7 +111,7 @@ def _size_terms(edges: Edges, at: Evaluation, index: int, exact: bool) -> tuple[
 
 
 @routine
-def _score_edges(
+def score_edges(
     members: IntArray, size: int, count: int, r: FloatArray, gamma: float, scores: Scores
 ) -> None:
     score, rest, leader = scores[:3]

@@ -34,21 +34,21 @@ def learned_metric(
     basis = np.zeros((len(joined), len(scale)))
     basis[np.arange(len(joined)), joined] = 1
     if n_places:
-        shapes = _deformations(mean[-n_places:], scale[-n_places:])
+        shapes = deformations(mean[-n_places:], scale[-n_places:])
         basis = np.vstack([basis, np.pad(shapes, ((0, 0), (len(scale) - n_places, 0)))])
     unit = np.where(scale > 0, scale, 1)
     projected = points @ (basis / unit).T.astype(points.dtype)
     pulled = gradients @ (basis * unit).T.astype(points.dtype)
     ridge = np.eye(len(basis)) * (0.01 if not n_places else len(basis) / len(points) / 4)
     of_points, of_gradients = (np.cov(each.T) + ridge for each in (projected, pulled))
-    root, inverse_root = _power(of_gradients, 0.5), _power(of_gradients, -0.5)
-    covariance = inverse_root @ _power(root @ of_points @ root, 0.5) @ inverse_root
+    root, inverse_root = matrix_power(of_gradients, 0.5), matrix_power(of_gradients, -0.5)
+    covariance = inverse_root @ matrix_power(root @ of_points @ root, 0.5) @ inverse_root
     variances, directions = np.linalg.eigh(covariance)
     kept = np.abs(np.log(variances)) > np.log(_NEAR_ONE)
     return Metric(scale, np.ascontiguousarray(directions[:, kept].T @ basis), variances[kept])
 
 
-def _deformations(places: FloatArray, scale: FloatArray) -> FloatArray:
+def deformations(places: FloatArray, scale: FloatArray) -> FloatArray:
     """Orthonormal rows: smooth warps of all places, and the give of loose nodes under the prior."""
     t = 2 * (places - places.min()) / (np.ptp(places) + 1e-12) - 1
     powers = np.polynomial.legendre.legvander(t, _DEGREE).T
@@ -58,6 +58,6 @@ def _deformations(places: FloatArray, scale: FloatArray) -> FloatArray:
     return rows[strengths > 1e-2]
 
 
-def _power(matrix: FloatArray, exponent: float) -> FloatArray:
+def matrix_power(matrix: FloatArray, exponent: float) -> FloatArray:
     values, vectors = np.linalg.eigh(matrix)
     return (vectors * np.maximum(values, 1e-12) ** exponent) @ vectors.T

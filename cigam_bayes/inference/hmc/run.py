@@ -12,9 +12,11 @@ from cigam_bayes.inference.draws import Draws, Settings
 from cigam_bayes.inference.gamma_problem import GammaProblem, gamma_problem
 from cigam_bayes.inference.hmc import target as slot
 from cigam_bayes.inference.hmc import transition
+from cigam_bayes.inference.hmc.bulk_round import BulkPlan, walk_in_bulk
+from cigam_bayes.inference.hmc.bulk_tuning import BulkWarmUp, is_bulky
 from cigam_bayes.inference.hmc.edge_terms import PRECISE_LOG_RATE
 from cigam_bayes.inference.hmc.target import Target, point_of, target_of
-from cigam_bayes.inference.hmc.transition import Walker, record_for, walk, walker_at
+from cigam_bayes.inference.hmc.transition import Metric, Walker, record_for, walk, walker_at
 from cigam_bayes.inference.hmc.tuning import WarmUp, batch_length
 from cigam_bayes.inference.parallel import run_chains
 from cigam_bayes.model.specification import Specification, design_for
@@ -42,38 +44,48 @@ def sample_hmc(
     checkpoint: Checkpoint | None = None,
 ) -> Draws:
     """Posterior draws of the parameters, and of the ranks unless they are known."""
-    compile_here(load_kernels, "the sampler", progress, executor)
-    run_chain = partial(run_batches, load_kernels, partial(HmcChain, problem, settings))
+    in_bulk = is_bulky(problem)
+    load = partial(load_kernels, in_bulk)
+    compile_here(load, "the sampler", progress, executor)
+    run_chain = partial(run_batches, load, partial(HmcChain, problem, settings, in_bulk=in_bulk))
     return run_chains(run_chain, settings, progress, executor, checkpoint)
 
 
 @cache
-def load_kernels() -> None:
-    """Compile the kernels, or read them from the cache, by running them on two edges."""
-    graph = Hypergraph([(0, 1), (1, 2)])
+def load_kernels(in_bulk: bool = False) -> None:
+    """Compile the kernels, or read them from the cache, by running them on a small star."""
+    graph = Hypergraph([(0, leaf) for leaf in range(1, 9)])
     problem = gamma_problem(graph, design_for(Specification(gamma="learn"), graph))
-    HmcChain(problem, Settings(seed=0, warmup=1), 0).advance()
+    for bulk in {False, in_bulk}:
+        HmcChain(problem, Settings(seed=0, warmup=1), 0, bulk).advance()
 
 
 class HmcChain(BatchedChain):
     """Warm-up, and then draws: all of the scalars, and as many ranks as the memory allows."""
 
-    def __init__(self, problem: GammaProblem, settings: Settings, index: int) -> None:
+    def __init__(
+        self, problem: GammaProblem, settings: Settings, index: int, in_bulk: bool = False
+    ) -> None:
         super().__init__(settings)
         self._problem, self._rng, self._was_held = problem, settings.chain_rng(index), False
         self._target = target_of(problem.geometry, problem.r, problem.features)
         self._walker = walker_at(self._target, point_of(problem.start(self._rng)), self._rng)
-        self._warm_up = WarmUp(self._target, self._walker, point_of(problem.scales()), settings)
+        given = self._target, self._walker, point_of(problem.scales()), settings
+        self._warm_up = BulkWarmUp(*given, self._rng) if in_bulk else WarmUp(*given)
 
     def advance(self) -> None:
         if self.done < self.settings.warmup:
             self.done = self._warm_up.advance(self.done)
+            if isinstance(self._warm_up, BulkWarmUp) and self._warm_up.is_failing(self.done):
+                scale = point_of(self._problem.scales())
+                self._warm_up = WarmUp(self._target, self._walker, scale, self.settings, self.done)
             return
         if (start := self.done - self.settings.warmup) == 0:
             self._begin_draws()
         record, thinning = self._record, self._thinning
         draws = np.arange(start, min(start + len(record.r), self.settings.draws))
-        walk(self._target, self._walker, self._metric, self._pace, np.zeros(len(draws)), record)
+        move: Any = walk_in_bulk if isinstance(self._plan, BulkPlan) else walk
+        move(self._target, self._walker, self._plan, self._pace, np.zeros(len(draws)), record)
         for name, part in self._scalars().items():
             self._kept[name][draws] = part[: len(draws)]
         rows = np.flatnonzero(draws % thinning == 0)
@@ -83,7 +95,8 @@ class HmcChain(BatchedChain):
 
     def _begin_draws(self) -> None:
         n_draws, n_nodes = self.settings.draws, len(self._target.softness)
-        self._metric, self._pace = self._warm_up.outcome()
+        self._plan: Metric | BulkPlan
+        self._plan, self._pace = self._warm_up.outcome()
         batch = min(batch_length(self._target, self._pace), n_draws)
         self._record = record_for(self._walker, batch)
         precision, self._thinning = self.settings.rank_storage(n_nodes)

@@ -16,6 +16,7 @@ from cigam_bayes.inference.hmc.walls import move_walls
 # A random step lets a chain into narrow places, and a random length avoids periods of the density.
 _SHORTEST_STEP, _STEP_JITTER, _LONGEST_STEP = 0.5, 0.7, 1.2
 _SHORTEST_LENGTH, _LENGTH_JITTER = 0.5, 1.0
+_WALL_PROPOSALS = 30
 DENSITY, ENERGY, ACCEPTANCE, STEP, N_STEPS, N_STATISTICS = range(6)
 
 
@@ -85,29 +86,47 @@ def walk(
         statistics[DENSITY] = evaluate(target, at, point, gradient, exact)
     for iteration in range(len(gains)):
         for _ in range(pace.rounds):
-            if not _trajectory(target, walker, metric, pace):
+            if not full_trajectory(target, walker, metric, pace):
                 statistics[DENSITY] = evaluate(target, at, point, gradient, exact)
             if target.terms.kind == LATENT:
-                move_walls(target, at, point, stream)
+                move_walls(target, at, point, _WALL_PROPOSALS * exact, stream)
                 statistics[DENSITY] = evaluate(target, at, point, gradient, exact)
-            surplus = statistics[ACCEPTANCE] - pace.target_accept
-            pace.step[0] = min(pace.step[0] * math.exp(gains[iteration] * surplus), _LONGEST_STEP)
-        copy_into(record.point[iteration], point)
-        copy_into(record.gradient[iteration], gradient)
-        copy_into(record.statistics[iteration], statistics)
-        copy_into(record.r[iteration], at.r)
-        copy_into(record.values[iteration], at.values)
-        copy_into(record.offsets[iteration], at.offsets)
-        copy_into(record.residuals[iteration], at.residuals)
+            adapt_step(walker, pace, gains[iteration])
+        write_row(walker, record, iteration)
 
 
 @routine
-def _trajectory(target: Target, walker: Walker, metric: Metric, pace: Pace) -> bool:
-    """Whether its end was accepted. If not, `at` and the gradient are left at that end."""
-    point, gradient, statistics, stream, at, moved, momentum, velocity = walker
+def adapt_step(walker: Walker, pace: Pace, gain: float) -> None:
+    """Move the step towards its target, by how the last trajectory fared."""
+    surplus = walker.statistics[ACCEPTANCE] - pace.target_accept
+    pace.step[0] = min(pace.step[0] * math.exp(gain * surplus), _LONGEST_STEP)
+
+
+@routine
+def write_row(walker: Walker, record: Record, iteration: int) -> None:
+    point, gradient, statistics, _, at = walker[:5]
+    copy_into(record.point[iteration], point)
+    copy_into(record.gradient[iteration], gradient)
+    copy_into(record.statistics[iteration], statistics)
+    copy_into(record.r[iteration], at.r)
+    copy_into(record.values[iteration], at.values)
+    copy_into(record.offsets[iteration], at.offsets)
+    copy_into(record.residuals[iteration], at.residuals)
+
+
+@routine
+def draw_steps(pace: Pace, stream: Stream) -> tuple[float, int]:
+    """A trajectory's step, and how many it takes."""
     length = pace.length * (_SHORTEST_LENGTH + _LENGTH_JITTER * uniform(stream))
     n_steps = min(math.ceil(length / pace.step[0]), pace.most_steps)
-    step = pace.step[0] * (_SHORTEST_STEP + _STEP_JITTER * uniform(stream))
+    return pace.step[0] * (_SHORTEST_STEP + _STEP_JITTER * uniform(stream)), n_steps
+
+
+@routine
+def full_trajectory(target: Target, walker: Walker, metric: Metric, pace: Pace) -> bool:
+    """Whether its end was accepted. If not, `at` and the gradient are left at that end."""
+    point, gradient, statistics, stream, at, moved, momentum, velocity = walker
+    step, n_steps = draw_steps(pace, stream)
     size, scale = len(point), metric.scale
 
     for i in range(size):
@@ -131,14 +150,21 @@ def _trajectory(target: Target, walker: Walker, metric: Metric, pace: Pace) -> b
         momentum[i] += step / 2 * scale[i] * gradient[i]
     _stretch(metric, momentum, 1.0, velocity)
     error = dot(momentum, velocity, size) / 2 - density - energy
-    error = error if abs(error) < np.inf else np.inf
+    return conclude(walker, density, energy, error, step, leap)
 
-    accepted = accepts(stream, -error)
+
+@routine
+def conclude(
+    walker: Walker, density: float, energy: float, error: float, step: float, n_steps: int
+) -> bool:
+    """Accept or refuse a trajectory that ended at `moved`, with this error in its energy."""
+    error, statistics = error if abs(error) < np.inf else np.inf, walker.statistics
+    accepted = accepts(walker.stream, -error)
     if accepted:
-        copy_into(point, moved)
+        copy_into(walker.point, walker.moved)
         energy, statistics[DENSITY] = energy + error, density
     statistics[ENERGY], statistics[ACCEPTANCE] = energy, math.exp(-max(error, 0.0))
-    statistics[STEP], statistics[N_STEPS] = step, leap
+    statistics[STEP], statistics[N_STEPS] = step, n_steps
     return accepted
 
 

@@ -52,15 +52,15 @@ def longest_batch(target: Target) -> int:
 
 
 class WarmUp:
-    """A chain's warm-up, from a first guess at each coordinate's `scale`."""
+    """A chain's warm-up past iteration `done`, from a guess at each coordinate's `scale`."""
 
     def __init__(
-        self, target: Target, walker: Walker, scale: FloatArray, settings: Settings
+        self, target: Target, walker: Walker, scale: FloatArray, settings: Settings, done: int = 0
     ) -> None:
         self._target, self._walker, self._joined = target, walker, _joined(target, scale)
         self._metric, most_steps = plain_metric(scale), 2**settings.max_treedepth - 1
         self._pace = Pace(np.array([_FIRST_STEP]), _LENGTH, most_steps, settings.target_accept, 1)
-        self._ends = [round(share * settings.warmup) for share in _WINDOW_ENDS]
+        self._ends = [done + round(share * (settings.warmup - done)) for share in _WINDOW_ENDS]
         self._window: _Window | None = None
         self._times: list[float] = []
 
@@ -82,7 +82,7 @@ class WarmUp:
     def outcome(self) -> tuple[Metric, Pace]:
         """Once it has ended: the metric, and the pace with its rounds for a draw."""
         time, work = float(np.mean(self._times or 1)), round_work(self._target, self._pace)
-        return self._metric, self._pace._replace(rounds=_rounds(time, work))
+        return self._metric, self._pace._replace(rounds=rounds_for(time, work))
 
     def _learn(self, number: int, window: "_Window") -> None:
         target, points, last = self._target, window.points, len(self._ends) - 1
@@ -123,7 +123,7 @@ class _Window:
         return len(rows)
 
 
-def _rounds(time: float, work: float) -> int:
+def rounds_for(time: float, work: float) -> int:
     """From the slowest autocorrelation time, in rounds, and the work of one."""
     ample = min(max(math.ceil(time / _AMPLE_TIME), _FEWEST_ROUNDS), int(_WORK_OF_DRAW / work))
     return min(max(ample, math.ceil(time / _NEEDED_TIME)), _MOST_ROUNDS)

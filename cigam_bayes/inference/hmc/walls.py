@@ -20,11 +20,11 @@ from cigam_bayes.inference.hmc.potential import kappa_of, rank_terms, scale_prio
 from cigam_bayes.inference.hmc.target import GAMMA, LAM, LOG_C, SD, SLOPE, Evaluation, Target
 from cigam_bayes.model.priors import LEVEL_SD
 
-_PROPOSALS = 30
-
 
 @routine
-def move_walls(target: Target, at: Evaluation, point: FloatArray, stream: Stream) -> None:
+def move_walls(
+    target: Target, at: Evaluation, point: FloatArray, n_proposals: int, stream: Stream
+) -> None:
     """Metropolis steps from the values in `at`, which are then written to the point."""
     r, values, n = at.r, at.values, len(at.r)
     lowest, highest, rank_sum = 1.0, 0.0, 0.0
@@ -34,7 +34,7 @@ def move_walls(target: Target, at: Evaluation, point: FloatArray, stream: Stream
     # The walls in units of the present ranks, and the log of λ for each such unit.
     floor, ceiling, rate = 0.0, 1.0, math.log(values[LAM])
     density = _density(target, at, rank_sum, floor, ceiling, rate)
-    for proposal in range(_PROPOSALS):
+    for proposal in range(n_proposals):
         # Steps are in proportion to the distance between the walls, from 1 / n of it to all.
         factor = math.exp(centred(stream) * n ** -uniform(stream))
         low, high, new_rate = floor, ceiling, rate

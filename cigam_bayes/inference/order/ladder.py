@@ -67,7 +67,8 @@ class Ladder(Escape):
         # Even and odd pairs take turns, so a state keeps its direction along the ladder.
         states = self._states
         for index in range(done % 2, len(states) - 1, 2):
-            self._refusals[index] += 1 - exchange(*states[index : index + 2], self.chain.stream)
+            chance = exchange(states[index], states[index + 1], self.chain.stream)
+            self._refusals[index] += 1 - chance
         if done < len(self._watched):
             self._watched[done] = [[*one.values.log_c, *one.order.ends[1:-1]] for one in states]
 

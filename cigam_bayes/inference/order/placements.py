@@ -47,9 +47,9 @@ class Grid(NamedTuple):
 def grid_for() -> Grid:
     """Room for `weigh_placements` and `place`."""
     base, choices = np.zeros((2, LARGEST_GROUP, _MOST_BINS))
-    by_mask = np.zeros((3, 2**LARGEST_GROUP, _MOST_BINS))
+    held, slopes, ahead = (np.zeros((2**LARGEST_GROUP, _MOST_BINS)) for _ in range(3))
     limits = np.zeros(_MOST_BINS + 1)
-    return Grid(np.zeros(1, np.int64), limits, base, *(part.copy() for part in by_mask), choices)
+    return Grid(np.zeros(1, np.int64), limits, base, held, slopes, ahead, choices)
 
 
 @routine

@@ -119,7 +119,7 @@ def _lift_out(state: State, plot: Plot, group: IntArray) -> tuple[int, int]:
     n_edges = degree = 0
     for slot, node in enumerate(group):
         plot.node_mask[node], plot.ranks[0, slot] = 1 << slot, r[order.position[node]]
-        degree = max(degree, np.int64(starts[node + 1] - starts[node]))
+        degree = max(degree, int(starts[node + 1]) - int(starts[node]))
         for index in range(starts[node], starts[node + 1]):
             edge = incident[index]
             if plot.edge_mask[edge] == 0:
@@ -128,12 +128,12 @@ def _lift_out(state: State, plot: Plot, group: IntArray) -> tuple[int, int]:
             plot.edge_mask[edge] |= 1 << slot
     for index in range(n_edges):
         edge = plot.edges[index]
-        top = np.int64(order.top[edge])
+        top = int(order.top[edge])
         plot.masks[index], plot.edge_mask[edge] = plot.edge_mask[edge], 0
         if plot.node_mask[order.node[top]]:
             top = n
             for member in members[offsets[edge] : offsets[edge + 1]]:
-                top = min(top, n if plot.node_mask[member] else np.int64(order.position[member]))
+                top = min(top, n if plot.node_mask[member] else int(order.position[member]))
         plot.tops[index] = r[top] if top < n else 0.0
     kept = 0
     for i in range(n):

@@ -6,11 +6,14 @@ from scipy import sparse
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.order.placements import LARGEST_GROUP
 from cigam_bayes.inference.order.regrowth import Groups
-from cigam_bayes.inference.order.state import State
+from cigam_bayes.inference.order.state import Order, State
 
-# Two nodes are rivals if one is in this many of the edges that the other leads, and this share.
-_FEWEST_EDGES, _LEAST_SHARE = 3, 0.08
+# Two nodes are rivals if one is in this many of the edges that the other leads, with this depth.
+_FEWEST_EDGES, _LEAST_DEPTH = 3, 0.5
+_DEEP = 20.0  # a deeper rivalry starts no more groups
 _SMALLEST_GROUP = 4
+# Near neighbours in rank compete for positions as well as edges, so some groups are runs of them.
+_SHARE_OF_RUNS = 0.3
 
 
 def contests_of(state: State) -> sparse.csr_array:
@@ -24,36 +27,49 @@ def contests_of(state: State) -> sparse.csr_array:
 
 
 def rivalries(contests: sparse.csr_array) -> sparse.csr_array:
-    """How strongly each two nodes compete: most when they could trade many edges, and all."""
+    """For each two nodes, a measure of the depth of the valley between either one leading."""
     led, both = contests.diagonal(), (contests + contests.T).tocoo()
     first, second, count = both.row, both.col, both.data
-    share = count / np.maximum(np.maximum(led[first], led[second]), count)
-    kept = (first != second) & (count >= _FEWEST_EDGES) & (share >= _LEAST_SHARE)
-    strength = (share**2 * np.sqrt(count))[kept]
-    return sparse.csr_array((strength, (first[kept], second[kept])), shape=contests.shape)
+    depth = count**2 / np.maximum(np.maximum(led[first], led[second]), count)
+    kept = (first != second) & (count >= _FEWEST_EDGES) & (depth >= _LEAST_DEPTH)
+    return sparse.csr_array((depth[kept], (first[kept], second[kept])), shape=contests.shape)
 
 
 def strongest(rivalry: sparse.csr_array) -> FloatArray:
-    """Each node's strongest rivalry, or zero."""
-    return rivalry.max(axis=1).toarray().ravel()
+    """Each node's deepest rivalry, or zero."""
+    return np.minimum(rivalry.max(axis=1).toarray().ravel(), _DEEP)
 
 
 def draw_groups(
-    rivalry: sparse.csr_array, urgency: FloatArray, count: int, rng: np.random.Generator
+    rivalry: sparse.csr_array,
+    order: Order,
+    urgency: FloatArray,
+    count: int,
+    rng: np.random.Generator,
 ) -> Groups:
-    """Each grows from one node, by adding rivals of those in it. Urgent nodes come more often."""
-    weights = strongest(rivalry) * urgency
-    groups = []
+    """Each starts from one node with a rival. Urgent nodes come more often."""
+    weights, groups = strongest(rivalry) * urgency, []
     for first in rng.choice(len(weights), count, p=weights / weights.sum()):
-        group, candidates, pulls = [first], np.empty(0, int), np.empty(0)
-        for _ in range(rng.integers(_SMALLEST_GROUP, LARGEST_GROUP + 1) - 1):
-            row = slice(*rivalry.indptr[group[-1] : group[-1] + 2])
-            candidates = np.append(candidates, rivalry.indices[row])
-            pulls = np.append(pulls, rivalry.data[row] * urgency[rivalry.indices[row]])
-            pulls[(candidates[:, None] == group).any(axis=1)] = 0
-            totals = np.cumsum(pulls)
-            if totals[-1] == 0:
-                break
-            group.append(candidates[np.searchsorted(totals, (1 - rng.random()) * totals[-1])])
-        groups.append(group)
+        if rng.random() < _SHARE_OF_RUNS:
+            start = max(int(order.position[first]) - rng.integers(LARGEST_GROUP), 0)
+            groups.append(order.node[start : start + LARGEST_GROUP].tolist())
+        else:
+            groups.append(_grown_from(first, rivalry, urgency, rng))
     return Groups(np.concatenate(groups).astype(np.uint32), np.cumsum([0, *map(len, groups)]))
+
+
+def _grown_from(
+    first: int, rivalry: sparse.csr_array, urgency: FloatArray, rng: np.random.Generator
+) -> list[int]:
+    """A group that grows by adding rivals of those in it."""
+    group, candidates, pulls = [first], np.empty(0, int), np.empty(0)
+    for _ in range(rng.integers(_SMALLEST_GROUP, LARGEST_GROUP + 1) - 1):
+        row = slice(*rivalry.indptr[group[-1] : group[-1] + 2])
+        candidates = np.append(candidates, rivalry.indices[row])
+        pulls = np.append(pulls, rivalry.data[row] * urgency[rivalry.indices[row]])
+        pulls[(candidates[:, None] == group).any(axis=1)] = 0
+        totals = np.cumsum(pulls)
+        if totals[-1] == 0:
+            break
+        group.append(candidates[np.searchsorted(totals, (1 - rng.random()) * totals[-1])])
+    return group

@@ -74,7 +74,7 @@ class Rivals(Escape):
         self._watched = np.argsort(-strength)[: min(np.count_nonzero(strength), _MOST_WATCHED)]
         self._series: list[list[FloatArray]] = []
         count = min(10 * len(self._watched), _MOST_GROUPS)
-        self._groups = draw_groups(rivalry, self._urgency, count, self._rng)
+        self._groups = draw_groups(rivalry, state.order, self._urgency, count, self._rng)
 
         (n_rows, n), n_edges = state.counts.trials.shape, len(state.order.top)
         reach = np.diff(state.edges.starts)[self._groups.nodes].sum() / count

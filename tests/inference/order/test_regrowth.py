@@ -118,9 +118,9 @@ def test_groups_hold_distinct_rivals_and_a_graph_has_none():
     case = rivals_case()
     rivalry = rivalries(contests_of(case.state))
     assert rivalry[0, 1] > rivalry[0, 3] > rivalry[1, 2] == 0
-    nodes, offsets = draw_groups(rivalry, np.ones(9), 50, case.rng)
+    nodes, offsets = draw_groups(rivalry, case.state.order, np.ones(9), 50, case.rng)
     for group in np.split(nodes, offsets[1:-1]):
-        assert 0 in group
+        assert 0 in group or (np.diff(group) == 1).all()
         assert len(set(group)) == len(group) <= placements.LARGEST_GROUP
     graph = case_for(cb.CIGAM(), cb.examples.les_miserables(), 1.0)
     assert rivalries(contests_of(graph.state)).nnz == 0
