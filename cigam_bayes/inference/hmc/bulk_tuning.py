@@ -19,6 +19,7 @@ from cigam_bayes.inference.hmc.warp_choice import choose_warp
 
 # Trajectories in every place do as well up to so many nodes, or fewer if they are in many edges.
 _MOST_NODES, _MOST_BUSY_NODES, _BUSY_MEMBERS = 5000, 1200, 200_000
+_MOST_COMPANY = 30  # trades read an edge once for each member, so very large edges rule them out
 _HUBS = 400
 # In standard deviations. A quarter turn forgets the start, which suits arrival. Further than that
 # hastens the zigzag between trades and warps.
@@ -34,9 +35,10 @@ _TOO_SLOW, _TRIAL_SHARE = 25.0, 0.4
 def is_bulky(problem: GammaProblem) -> bool:
     """Whether its chains use `walk_in_bulk`."""
     geometry = problem.geometry
-    is_busy = geometry.counts @ geometry.design.sizes > _BUSY_MEMBERS
-    most = _MOST_BUSY_NODES if is_busy else _MOST_NODES
-    return problem.mode is None and geometry.design.n_nodes > most
+    members, pairs = (geometry.counts @ geometry.design.sizes**power for power in (1, 2))
+    most = _MOST_BUSY_NODES if members > _BUSY_MEMBERS else _MOST_NODES
+    is_affordable = pairs <= _MOST_COMPANY * members
+    return bool(problem.mode is None and geometry.design.n_nodes > most and is_affordable)
 
 
 class BulkWarmUp:
@@ -103,3 +105,4 @@ class BulkWarmUp:
         warp = choose_warp(target, self._walker, self._hubs, self._scale, self._rng)
         self._plan = BulkPlan(warp, market, self._fine_metric, self._fine_pace)
         self._moments[:] = 0
+        self._pace.step[0] = max(self._pace.step[0], _FIRST_STEP)  # arrival can leave it tiny

@@ -6,12 +6,14 @@ import numpy as np
 
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.inference.compiled.compilation import inlined, routine
+from cigam_bayes.inference.compiled.prefetching import prefetch
 from cigam_bayes.inference.compiled.vectors import dot
 from cigam_bayes.inference.hmc.candidate_sums import pull_candidates, sum_candidates
 from cigam_bayes.inference.hmc.elementary import exp, over_expm1, p_over_mu, sum_of_logs
 from cigam_bayes.inference.hmc.target import GAMMA, LOG_C, SD, SLOPE, Edges, Evaluation, Scores
 from cigam_bayes.model.priors import LEVEL_SD, LOG_TOTAL_SD
 
+_AHEAD, _FAR_NODES = 48, 200_000  # members to look ahead, once ranks outgrow the shared cache
 # An edge whose pull differs by less than this from that of μ = 0 need not visit its members.
 _NEGLIGIBLE = 1e-7
 # Past this, μ may pass the range of `exp`. The prior there is below e^−600 of its peak.
@@ -93,6 +95,7 @@ def _size_terms(edges: Edges, at: Evaluation, index: int, exact: bool) -> tuple[
     width = np.uint64(size)
     for edge in range(count):
         pull, first = excess[edge], np.uint64(edge) * width
+        _ask_ahead(r_pull, members, first, width)
         offset_pull += rates[edge]
         of_log_c += rates[edge] * score[edge]
         of_gamma += (log_c + pull) * rest[edge]
@@ -117,6 +120,7 @@ def score_edges(
     score, rest, leader = scores[:3]
     if size == 2:
         for edge in range(count):
+            _ask_ahead(r, members, np.uint64(2 * edge), np.uint64(2))
             a, b = members[2 * edge], members[2 * edge + 1]
             first, second = r[a], r[b]
             leader[edge] = a ^ ((a ^ b) * np.uint32(second > first))
@@ -143,6 +147,7 @@ def _score_groups(
         # Ranks are not negative, so their bits sort as they do. With a member's slot in the
         # lowest bits, the maximum of integers finds the top one without a branch to mispredict.
         start, total, best = np.uint64(edge) * width, 0.0, np.uint64(0)
+        _ask_ahead(r, members, start, width)
         for slot in range(width):
             rank = r[members[start + slot]]
             total += rank
@@ -150,6 +155,15 @@ def _score_groups(
         leader[edge] = top = members[start + (best & np.uint64(1023))]
         rest[edge] = total - r[top]
         score[edge] = r[top] + gamma * (total - r[top])
+
+
+@inlined
+def _ask_ahead(by_node: FloatArray, members: IntArray, first: np.uint64, width: np.uint64) -> None:
+    """Start loading the entries of as many members as an edge has, some way ahead."""
+    start = first + np.uint64(_AHEAD)
+    if len(by_node) > _FAR_NODES and start + width <= np.uint64(len(members)):
+        for index in range(start, start + width):
+            prefetch(by_node, members[index])
 
 
 @routine

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray, IntArray
-from cigam_bayes.inference.compiled.compilation import inlined, routine
-from cigam_bayes.inference.compiled.randomness import Stream, accepts, below, normal
+from cigam_bayes.inference.compiled.compilation import inlined, kernel, routine
+from cigam_bayes.inference.compiled.prefetching import prefetch
+from cigam_bayes.inference.compiled.randomness import Stream, below, normal, uniform
 from cigam_bayes.inference.compiled.vectors import dot, fill
 from cigam_bayes.inference.hmc import target as slot
 from cigam_bayes.inference.hmc.edge_terms import score_edges
@@ -21,9 +22,10 @@ from cigam_bayes.model.priors import LEVEL_SD
 from cigam_bayes.network.cleaning import offsets_of
 
 # Neighbours in the list get neighbours as partners, so that both sides are read in sequence.
-_RUN = 16
+_RUN = 32
+_AHEAD = 24  # how many members ahead a rank is asked for
 _REACH = 1.0  # between partners' usual places, in standard deviations
-_SERIES_MU = 0.05  # below it, the series in `_log_odds` is exact to double precision
+_SERIES_MU = 0.05  # below it, the series in `_excess` is exact to double precision
 
 
 class Market(NamedTuple):
@@ -32,35 +34,50 @@ class Market(NamedTuple):
     nodes: IntArray
     partners: IntArray  # (run, 2) the part of the list in which a run finds its partners
     starts: IntArray  # (node + 1,) of the entries
-    first: IntArray  # (entry,) where the edge's members start
-    group: IntArray  # (entry,) the index of its size
+    group: IntArray  # (entry,) the index of the edge's size
     log_weights: FloatArray  # (entry,) or empty
+    other_starts: IntArray  # (node + 1,)
+    others: IntArray  # the other members of each entry's edge in turn, and some padding
     levels: FloatArray  # (size,) of the weights, drawn for a sweep
 
 
 def market_for(edges: Edges, nodes: IntArray, places: FloatArray, sds: FloatArray) -> Market:
     """For these nodes, given each node's usual place and its sd."""
-    nodes = nodes[np.argsort(places[nodes], kind="stable")]
-    counts, listed = np.diff(edges.starts), np.full(len(places), len(nodes))
-    listed[nodes] = np.arange(len(nodes))
-    starts = offsets_of(edges.degrees[nodes].astype(np.int64))
-    slots = np.argsort(listed[edges.members], kind="stable")[: starts[-1]]
-    group = np.repeat(np.arange(len(counts), dtype=np.uint16), counts * edges.sizes)[slots]
-    within, member = np.divmod(slots - edges.member_starts[group], edges.sizes[group])
-    entries = (slots - member).astype(np.uint32), group
-    weighted = edges.starts[group] + within if len(edges.log_weights) else slots[:0]
+    nodes = nodes[np.argsort(places[nodes], kind="stable")].astype(np.uint32)
+    width = np.repeat(edges.sizes - 1, np.diff(edges.member_starts))
+    degrees, companies = edges.degrees[nodes], np.bincount(edges.members, width, len(places))[nodes]
+    starts, other_starts = (offsets_of(each.astype(np.int64)) for each in (degrees, companies))
 
     runs, usual = np.arange(0, len(nodes), _RUN), places[nodes]
     reach = _REACH * np.maximum.reduceat(sds[nodes], runs)
     partners = np.searchsorted(usual, usual[runs, None] + np.outer(reach, [-1, 1]))
-    return Market(
-        nodes.astype(np.uint32),
-        partners,
-        starts.astype(np.uint32),
-        *entries,
-        edges.log_weights[weighted],
-        np.zeros(len(counts)),
-    )
+    entries = np.zeros(starts[-1], np.uint16), np.zeros(starts[-1] * bool(len(edges.log_weights)))
+    others, levels = np.zeros(other_starts[-1] + _AHEAD, np.uint32), np.zeros(len(edges.sizes))
+    market = Market(nodes, partners, starts, *entries, other_starts, others, levels)
+    cursors = np.full((len(places), 2), -1)
+    cursors[nodes] = np.column_stack([starts[:-1], other_starts[:-1]])
+    _list_entries(edges, market, cursors)
+    return market
+
+
+@kernel
+def _list_entries(edges: Edges, market: Market, cursors: IntArray) -> None:
+    """`cursors` has each node's next entry and next other member, or −1 if it does not trade."""
+    for index, size in enumerate(edges.sizes):
+        for edge in range(edges.starts[index + 1] - edges.starts[index]):
+            first = edges.member_starts[index] + edge * size
+            members = edges.members[first : first + size]
+            for node in members:
+                entry = cursors[node, 0]
+                if entry < 0:
+                    continue
+                market.group[entry], cursors[node, 0] = index, entry + 1
+                if len(market.log_weights):
+                    market.log_weights[entry] = edges.log_weights[edges.starts[index] + edge]
+                for other in members:
+                    if other != node:
+                        market.others[cursors[node, 1]] = other
+                        cursors[node, 1] += 1
 
 
 @routine
@@ -84,8 +101,15 @@ def trade_ranks(
         j = low + below(stream, high - low)
         for i in range(run * _RUN, min((run + 1) * _RUN, n)):
             one, other = market.nodes[i], market.nodes[j]
-            change = _change(edges, market, at, i, other) + _change(edges, market, at, j, one)
-            if accepts(stream, change):
+            prefetch(r, market.nodes[min(i + 2, n - 1)])
+            prefetch(r, market.nodes[min(j + 2, n - 1)])
+            least = math.log(1 - uniform(stream))
+            for attempt in range(2):  # the first nearly always settles it
+                gain, doubt = _change(edges, market, at, i, other, attempt > 0)
+                more_gain, more_doubt = _change(edges, market, at, j, one, attempt > 0)
+                if abs(gain + more_gain - least) >= doubt + more_doubt:
+                    break
+            if gain + more_gain >= least:
                 r[one], r[other] = r[other], r[one]
             j = j + 1 if j + 1 < high else low
 
@@ -99,38 +123,48 @@ def trade_ranks(
 
 
 @inlined
-def _change(edges: Edges, market: Market, at: Evaluation, listed: int, partner: int) -> float:
-    """What a node's edges would gain if it took its partner's rank. Those of both gain nothing."""
-    r, node, values = at.r, market.nodes[listed], at.values
-    log_c, gamma, old, new, total = values[LOG_C], values[GAMMA], r[node], r[partner], 0.0
-    for entry in range(market.starts[listed], market.starts[listed + 1]):
-        first, group = market.first[entry], market.group[entry]
-        top, rest, shared = 0.0, -old, False
-        for index in range(first, first + np.uint32(edges.sizes[group])):
-            member = edges.members[index]
-            top, rest = max(top, r[member] * (member != node)), rest + r[member]
-            shared |= member == partner
+def _change(
+    edges: Edges, market: Market, at: Evaluation, listed: int, partner: int, exact: bool
+) -> tuple[float, float]:
+    """What a node's edges would gain if it took its partner's rank, and a bound on the error.
+
+    An edge's term is log μ + log((e^μ − 1) / μ). The second part lies between 0 and μ, and is left
+    out unless `exact`. An edge that holds both nodes gains nothing.
+    """
+    r, values, others, one = at.r, at.values, market.others, np.uint64(1)
+    log_c, gamma, old, new = values[LOG_C], values[GAMMA], r[market.nodes[listed]], r[partner]
+    total, largest, index = 0.0, -np.inf, np.uint64(market.other_starts[listed])
+    first, last = np.uint64(market.starts[listed]), np.uint64(market.starts[listed + 1])
+    for entry in range(first, last):
+        group, top, rest, shared = market.group[entry], 0.0, 0.0, False
+        for _ in range(edges.sizes[group] - 1):
+            prefetch(r, others[index + np.uint64(_AHEAD)])
+            member, index = others[index], index + one
+            top, rest, shared = max(top, r[member]), rest + r[member], shared | (member == partner)
         if shared:
             continue
         before = (1 - gamma) * max(top, old) + gamma * (rest + old)
         after = (1 - gamma) * max(top, new) + gamma * (rest + new)
         offset = at.offsets[group]
-        total += _log_odds(log_c * after + offset) - _log_odds(log_c * before + offset)
+        total += log_c * (after - before)
+        largest = max(largest, log_c * max(before, after) + offset)
+        if exact:
+            total += _excess(log_c * after + offset) - _excess(log_c * before + offset)
         if len(market.log_weights):
             middle = market.levels[group] + values[SLOPE] * (before + after) / 2
             surplus = (market.log_weights[entry] - middle) / values[SD] ** 2
             total += values[SLOPE] * (after - before) * surplus
-    return total
+    return total, 0.0 if exact else (last - first) * exp(largest)
 
 
 @inlined
-def _log_odds(log_mu: float) -> float:
-    """log(e^μ − 1)"""
-    mu = exp(max(log_mu, 2 * TINY_LOG_P))
+def _excess(log_mu: float) -> float:
+    """log((e^μ − 1) / μ)"""
+    mu = exp(max(log_mu, TINY_LOG_P))
     if mu < _SERIES_MU:
         square = mu * mu
-        return log_mu + mu / 2 + square * (1 / 24 - square * (1 / 2880 - square * (1 / 181440)))
-    return mu + math.log(-math.expm1(-mu))
+        return mu / 2 + square * (1 / 24 - square * (1 / 2880 - square * (1 / 181440)))
+    return mu + math.log(-math.expm1(-mu)) - log_mu
 
 
 @routine

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from cigam_bayes.aliases import FloatArray
+from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.inference.order.placements import LARGEST_GROUP
 from cigam_bayes.inference.order.regrowth import Groups
 from cigam_bayes.inference.order.state import Order, State
@@ -14,6 +14,7 @@ _DEEP = 20.0  # a deeper rivalry starts no more groups
 _SMALLEST_GROUP = 4
 # Near neighbours in rank compete for positions as well as edges, so some groups are runs of them.
 _SHARE_OF_RUNS = 0.3
+_SHARE_OF_COMPANIES = 0.3
 
 
 def contests_of(state: State) -> sparse.csr_array:
@@ -44,18 +45,36 @@ def draw_groups(
     rivalry: sparse.csr_array,
     order: Order,
     urgency: FloatArray,
+    companies: list[list[int]],
     count: int,
     rng: np.random.Generator,
 ) -> Groups:
-    """Each starts from one node with a rival. Urgent nodes come more often."""
+    """Each starts from one node with a rival. Urgent nodes come more often.
+
+    Some are instead the first few of one of the `companies`.
+    """
     weights, groups = strongest(rivalry) * urgency, []
     for first in rng.choice(len(weights), count, p=weights / weights.sum()):
-        if rng.random() < _SHARE_OF_RUNS:
-            start = max(int(order.position[first]) - rng.integers(LARGEST_GROUP), 0)
+        if companies and rng.random() < _SHARE_OF_COMPANIES:
+            groups.append(companies[rng.integers(len(companies))][: _size(rng)])
+        elif rng.random() < _SHARE_OF_RUNS:
+            start = max(int(order.position[first]) - int(rng.integers(LARGEST_GROUP)), 0)
             groups.append(order.node[start : start + LARGEST_GROUP].tolist())
         else:
             groups.append(_grown_from(first, rivalry, urgency, rng))
     return Groups(np.concatenate(groups).astype(np.uint32), np.cumsum([0, *map(len, groups)]))
+
+
+def companies_of(nodes: IntArray, series: FloatArray, slow: IntArray) -> list[list[int]]:
+    """For each `slow` column of a (round, node) series, the nodes that moved most in step."""
+    centred = series - series.mean(axis=0)
+    centred /= np.linalg.norm(centred, axis=0) + 1e-30
+    in_step = np.abs(centred[:, slow].T @ centred)
+    return nodes[np.argsort(-in_step, axis=1)[:, :LARGEST_GROUP]].tolist()
+
+
+def _size(rng: np.random.Generator) -> int:
+    return int(rng.integers(_SMALLEST_GROUP, LARGEST_GROUP + 1))
 
 
 def _grown_from(
@@ -63,7 +82,7 @@ def _grown_from(
 ) -> list[int]:
     """A group that grows by adding rivals of those in it."""
     group, candidates, pulls = [first], np.empty(0, int), np.empty(0)
-    for _ in range(rng.integers(_SMALLEST_GROUP, LARGEST_GROUP + 1) - 1):
+    for _ in range(_size(rng) - 1):
         row = slice(*rivalry.indptr[group[-1] : group[-1] + 2])
         candidates = np.append(candidates, rivalry.indices[row])
         pulls = np.append(pulls, rivalry.data[row] * urgency[rivalry.indices[row]])

@@ -7,14 +7,20 @@ from cigam_bayes.inference.compiled.autocorrelation import autocorrelation_time
 from cigam_bayes.inference.order.chain import Chain, work_of_round
 from cigam_bayes.inference.order.escapes import Escape
 from cigam_bayes.inference.order.regrowth import plot_for, regrow
-from cigam_bayes.inference.order.rival_groups import contests_of, draw_groups, rivalries, strongest
+from cigam_bayes.inference.order.rival_groups import (
+    companies_of,
+    contests_of,
+    draw_groups,
+    rivalries,
+    strongest,
+)
 
 _SHORTEST_WARMUP = 100
 # Shares of warm-up at which groups are drawn afresh. The first stage is for arriving, and the
 # second shows whether there is a need.
 _STAGES = (0.1, 0.4, 0.7, 1.0)
 _SURVEYS = 40  # of who leads which edges, in all of warm-up
-_MOST_GROUPS, _MOST_WATCHED, _MOST_MOVES = 1000, 1000, 30
+_MOST_GROUPS, _MOST_WATCHED, _MOST_MOVES, _MOST_COMPANIES = 1000, 1000, 30, 5
 # There is a need if a rank's autocorrelation time passes this many rounds, or if regrowth moves
 # one this many times as far as all other moves do, in squares.
 _SLOW, _LEAPING = 20.0, 4.0
@@ -34,6 +40,7 @@ class Rivals(Escape):
         self._contests, self._n_surveys = contests, 1
         self._stages = [round(share * warmup) for share in _STAGES]
         self._urgency = np.ones(len(chain.state.values.r))
+        self._companies: list[list[int]] = []
         self._regroup()
 
     def move(self, done: int) -> None:
@@ -49,8 +56,7 @@ class Rivals(Escape):
             self._end_stage(self._stages.index(done + 1))
 
     def _watch(self) -> FloatArray:
-        state = self.chain.state
-        return state.values.r[state.order.position[self._watched]].astype(np.float32)
+        return np.log1p(self.chain.state.order.position[self._watched], dtype=np.float32)
 
     def _end_stage(self, stage: int) -> None:
         if stage > 0:
@@ -62,6 +68,8 @@ class Rivals(Escape):
                 self.give_up()
                 return
             self.rivals_time = max(self.rivals_time, times.max())
+            slowest = np.argsort(-times)[: min(np.sum(times > _SLOW), _MOST_COMPANIES)]
+            self._companies += companies_of(self._watched, after, slowest)
             self._urgency[self._watched] = np.maximum(self._urgency[self._watched], times / _QUICK)
         self._regroup()
 
@@ -74,7 +82,9 @@ class Rivals(Escape):
         self._watched = np.argsort(-strength)[: min(np.count_nonzero(strength), _MOST_WATCHED)]
         self._series: list[list[FloatArray]] = []
         count = min(10 * len(self._watched), _MOST_GROUPS)
-        self._groups = draw_groups(rivalry, state.order, self._urgency, count, self._rng)
+        self._groups = draw_groups(
+            rivalry, state.order, self._urgency, self._companies, count, self._rng
+        )
 
         (n_rows, n), n_edges = state.counts.trials.shape, len(state.order.top)
         reach = np.diff(state.edges.starts)[self._groups.nodes].sum() / count

@@ -14,6 +14,15 @@ from cigam_bayes.aliases import FloatArray, Index, IntArray
 from cigam_bayes.inference.compiled.compilation import inlined, routine
 from cigam_bayes.inference.compiled.randomness import Stream, below, uniform
 from cigam_bayes.inference.order.counts import layer_at, span
+from cigam_bayes.inference.order.lookahead import (
+    DISTANT,
+    LEAD,
+    NEAR,
+    OF_NODES,
+    RING,
+    ROOM,
+    ask_ahead,
+)
 from cigam_bayes.inference.order.state import Edges, State
 
 _TARGET_ACCEPTANCE = 0.3
@@ -23,6 +32,7 @@ _NODES_PER_NEIGHBOUR_SWAP = 4
 # Neighbours trade places only if their degrees are within this factor. Otherwise most of the
 # time would go into reading the edges of hubs, for swaps that have no chance.
 _LIKE_DEGREES = 2
+_CACHED_NODES = 50_000  # with more, a swap's arrays outgrow a small processor's cache
 
 
 class Plan(NamedTuple):
@@ -34,16 +44,18 @@ class Plan(NamedTuple):
 
 
 class Pending(NamedTuple):
-    """The cells to which a proposed swap would move edges."""
+    """The cells to which a proposed swap would move edges, and the next proposals."""
 
     edge: IntArray
     row: IntArray
     top: IntArray
+    upcoming: IntArray  # see `lookahead.py`
 
 
 def pending_for(state: State) -> Pending:
     """Room for the edges of any two nodes."""
-    return Pending(*np.zeros((3, 2 * int(np.diff(state.edges.starts).max()) + 1), np.uint32))
+    edge, row, top = np.zeros((3, 2 * int(np.diff(state.edges.starts).max()) + 1), np.uint32)
+    return Pending(edge, row, top, np.zeros((RING, ROOM), np.int64))
 
 
 @routine
@@ -54,26 +66,44 @@ def swap_nodes(state: State, pending: Pending, plan: Plan, gain: float, stream: 
     only one need be high, and a swap by position would seldom find the other. Last come the
     plan's pairs.
     """
-    reach, pairs, n_extra = plan
-    n, position = len(reach), state.order.position
+    reach, upcoming, n = plan.reach, pending.upcoming, len(plan.reach)
     longer = math.exp(gain * (1 - _TARGET_ACCEPTANCE))
     shorter = math.exp(-gain * _TARGET_ACCEPTANCE)
-    n_usual = n + 1 + n // _NODES_PER_NEIGHBOUR_SWAP
-    for turn in range(n_usual + n_extra):
-        far = turn < n and uniform(stream) < _FAR_SHARE
-        if turn < n:
-            i, j = _pair_within(turn, int(reach[turn] * (_FAR if far else 1.0)), n, stream)
-        elif turn < n_usual:
-            i, j = _pair_of_neighbours(state.edges, position, stream)
-        else:
-            pair = below(stream, len(pairs))
-            i, j = np.int64(position[pairs[pair, 0]]), np.int64(position[pairs[pair, 1]])
+    n_turns = n + 1 + n // _NODES_PER_NEIGHBOUR_SWAP + plan.n_extra
+    # On a large network, proposals are drawn some turns early, and their memory is asked for.
+    lead, position = LEAD if n > _CACHED_NODES else 0, state.order.position
+    for turn in range(-lead, n_turns):
+        if turn + lead < n_turns:
+            _propose(state, plan, turn + lead, upcoming[(turn + lead) % RING], stream)
+        if lead:
+            ask_ahead(state, upcoming, turn)
+        if turn < 0:
+            continue
+        i, j, kind = upcoming[turn % RING, 0], upcoming[turn % RING, 1], upcoming[turn % RING, 2]
+        if kind == OF_NODES:
+            i, j = np.int64(position[i]), np.int64(position[j])
         if i == j:
             continue
         least_change = math.log(1 - uniform(stream))
         accepted = try_swap(state, pending, min(i, j), max(i, j), least_change)
-        if gain > 0 and turn < n and not far:
+        if gain > 0 and kind == NEAR:
             reach[turn] = min(max(reach[turn] * (longer if accepted else shorter), 1.0), n)
+
+
+@inlined
+def _propose(state: State, plan: Plan, turn: int, proposal: IntArray, stream: Stream) -> None:
+    """Write two positions or two nodes, and their kind. Neither depends on the ordering."""
+    n = len(plan.reach)
+    if turn < n:
+        far = uniform(stream) < _FAR_SHARE
+        i, j = _pair_within(turn, int(plan.reach[turn] * (_FAR if far else 1.0)), n, stream)
+        kind = DISTANT if far else NEAR
+    elif turn <= n + n // _NODES_PER_NEIGHBOUR_SWAP:
+        (i, j), kind = _pair_of_neighbours(state.edges, stream), OF_NODES
+    else:
+        pair = below(stream, len(plan.pairs))
+        i, j, kind = np.int64(plan.pairs[pair, 0]), np.int64(plan.pairs[pair, 1]), OF_NODES
+    proposal[0], proposal[1], proposal[2] = i, j, kind
 
 
 @inlined
@@ -85,10 +115,10 @@ def _pair_within(i: int, width: int, n: int, stream: Stream) -> tuple[Any, Any]:
 
 
 @inlined
-def _pair_of_neighbours(edges: Edges, position: IntArray, stream: Stream) -> tuple[Any, Any]:
-    """The positions of two members of an edge, of like degree; or 0 and 0 if the draw has none."""
+def _pair_of_neighbours(edges: Edges, stream: Stream) -> tuple[Any, Any]:
+    """Two members of an edge, of like degree; or 0 and 0 if the draw has none."""
     members, offsets, incident, starts, _ = edges
-    node = below(stream, len(position))
+    node = below(stream, len(starts) - 1)
     degree = np.int64(starts[node + 1] - starts[node])
     if degree == 0:
         return 0, 0
@@ -98,7 +128,7 @@ def _pair_of_neighbours(edges: Edges, position: IntArray, stream: Stream) -> tup
     other_degree = np.int64(starts[other + 1] - starts[other])
     if degree > _LIKE_DEGREES * other_degree or other_degree > _LIKE_DEGREES * degree:
         return 0, 0
-    return np.int64(position[node]), np.int64(position[other])
+    return node, np.int64(other)
 
 
 @inlined

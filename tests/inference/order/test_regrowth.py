@@ -10,7 +10,12 @@ import cigam_bayes as cb
 from cigam_bayes.inference.order import placements, regrowth
 from cigam_bayes.inference.order.counts import recount
 from cigam_bayes.inference.order.regrowth import Groups, plot_for, regrow
-from cigam_bayes.inference.order.rival_groups import contests_of, draw_groups, rivalries
+from cigam_bayes.inference.order.rival_groups import (
+    companies_of,
+    contests_of,
+    draw_groups,
+    rivalries,
+)
 from cigam_bayes.results.summaries.rhat_ess import ess_of_mean
 from tests.inference.order.states import assert_in_step, case_for, compiled, random_case
 
@@ -114,11 +119,17 @@ def test_a_placement_has_the_density_that_it_claims():
     assert np.abs((found.mean(axis=0) - expected.mean(axis=0)) / errors).max() < 4
 
 
+def test_a_slow_node_is_grouped_with_those_that_move_with_it_or_against_it():
+    series = np.random.default_rng(0).normal(size=(200, 30))
+    series[100:, [3, 7, 20]] += [5, -4, 3]
+    assert companies_of(np.arange(100, 130), series, np.array([7]))[0][:3] == [107, 103, 120]
+
+
 def test_groups_hold_distinct_rivals_and_a_graph_has_none():
     case = rivals_case()
     rivalry = rivalries(contests_of(case.state))
     assert rivalry[0, 1] > rivalry[0, 3] > rivalry[1, 2] == 0
-    nodes, offsets = draw_groups(rivalry, case.state.order, np.ones(9), 50, case.rng)
+    nodes, offsets = draw_groups(rivalry, case.state.order, np.ones(9), [], 50, case.rng)
     for group in np.split(nodes, offsets[1:-1]):
         assert 0 in group or (np.diff(group) == 1).all()
         assert len(set(group)) == len(group) <= placements.LARGEST_GROUP

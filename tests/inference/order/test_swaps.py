@@ -64,3 +64,16 @@ def test_the_reach_grows_where_swaps_are_free():
     for _ in range(40):
         compiled(swap_nodes)(state, pending, Plan(reach, NO_PAIRS, 0), 0.5, stream)
     assert reach.min() > 25
+
+
+def test_proposals_drawn_ahead_on_a_large_network_keep_the_tables_true():
+    rng, n = np.random.default_rng(0), 60_000
+    edges = [*rng.integers(n, size=(n, 2)).tolist(), *rng.integers(n, size=(n // 2, 4)).tolist()]
+    state = case_for(cb.CIGAM(), cb.Hypergraph(edges, range(n)), 5.0).state
+    pending, before = ready(state), state.order.node.copy()
+    plan = Plan(np.full(n, 5000.0), rng.integers(n, size=(100, 2), dtype=np.uint32), 500)
+    compiled(swap_nodes)(state, pending, plan, 0.5, random_case("learned").stream)
+    compiled(count_hits)(state.order, state.counts)
+    assert_in_step(state)
+    assert np.mean(state.order.node != before) > 0.5
+    assert np.mean(plan.reach != 5000) == pytest.approx(0.9, abs=0.01)  # each in its own turn
