@@ -152,4 +152,6 @@ def _sampling(diagnosis: Diagnosis) -> Finding:
         return Finding("good", diagnosis._title, modes * bool(diagnosis.modes))
     failed = listed([check.name for check in diagnosis._checks if check.problem])
     advice = diagnosis.advice if len(diagnosis.advice) <= _SHORT_ADVICE else "See the advice below."
+    if diagnosis._few_nodes:
+        return Finding("bad", diagnosis._title, advice)
     return Finding("bad", f"{diagnosis._title} Failed checks: {failed}.", advice)

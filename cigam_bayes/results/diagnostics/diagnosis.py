@@ -21,6 +21,7 @@ from cigam_bayes.results.summaries.rhat_ess import (
 )
 
 _MODE_SUSPECTS = 200  # nodes
+_RANK_OF = "the rank of"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +41,7 @@ class Diagnosis(Summarised):
     ranks: pd.DataFrame | None  # r_hat, ess_bulk and ess_tail by node, when the ranks are latent
     notes: tuple[str, ...]
     _checks: tuple[Check, ...] = field(kw_only=True)
+    _few_nodes: str = field(default="", kw_only=True)  # named, if only their ranks fail
 
     @property
     def ok(self) -> bool:
@@ -62,6 +64,11 @@ class Diagnosis(Summarised):
 
     @property
     def _title(self) -> str:
+        if self._few_nodes:
+            return (
+                f"Do not trust the ranks of {self._few_nodes} yet. The parameters and the other "
+                "ranks pass their checks."
+            )
         return "The draws pass every check." if self.ok else "Do not trust these draws yet."
 
     @property
@@ -103,6 +110,9 @@ def diagnose(fit: Posterior) -> Diagnosis:
             results.append(pass_marks.check_ranks(fit, ranks, longer))
     results += pass_marks.check_trajectories(fit, divergences, depth_hits, fractions)
 
+    of_ranks = ("Ranks", "Modes") if parted_by.startswith(_RANK_OF) else ("Ranks",)
+    others_pass = not any(check.problem for check in results if check.name not in of_ranks)
+
     notes = [f"Sampled by {sampler_text(fit)}; {zeta_text(fit.design)}.", thinning_text(fit)]
     notes += [f"The sampler said: {message}" for message in draws.messages]
     return Diagnosis(
@@ -116,6 +126,7 @@ def diagnose(fit: Posterior) -> Diagnosis:
         ranks=None if ranks is None else pd.DataFrame(vars(ranks), index=fit.graph.index),
         notes=tuple(filter(None, notes)),
         _checks=tuple(results),
+        _few_nodes="".join(check.few_nodes for check in results) * others_pass,
     )
 
 
@@ -135,7 +146,7 @@ def _search_modes(
         worst = np.argsort(-ranks.r_hat)[:_MODE_SUSPECTS]
         worst = worst[ranks.r_hat[worst] > pass_marks.STRAY_R_HAT]
         if modes := find_modes(fit.draws.r[:, :, worst]):
-            return modes, f"the rank of {fit.graph.nodes[worst[modes.quantity]]!r}", False
+            return modes, f"{_RANK_OF} {fit.graph.nodes[worst[modes.quantity]]!r}", False
     if (lp := fit.draws.stats.get("lp")) is not None and (modes := find_modes(lp[:, :, None])):
         agree = convergence(lp[:, :, None]).r_hat[0] <= pass_marks.RANK_R_HAT
         return modes, "the log density", bool(agree)

@@ -16,6 +16,7 @@ RANK_R_HAT, RANK_ESS = 1.05, 100
 # Among thousands of well-mixed ranks a few miss those limits by chance. One in a thousand may,
 # as long as it keeps within these and is not among the highest nodes, which are the ones reported.
 STRAY_SHARE, STRAY_R_HAT, STRAY_ESS, NEVER_STRAYS = 0.001, 1.1, 25, 100
+FEW_SHARE = 0.02  # of the ranks; if no more fail, the verdict says that the other results stand
 LEAST_ENERGY_FRACTION = 0.3
 TREE_DEPTH_SHARE = 0.01
 
@@ -28,6 +29,7 @@ class Check:
     found: str
     problem: str = ""
     advice: str = ""
+    few_nodes: str = ""  # their names, if the problem lies with only a few ranks
 
 
 def run_longer(fit: Posterior) -> str:
@@ -122,7 +124,7 @@ def check_ranks(fit: Posterior, ranks: Convergence, longer: str) -> Check:
         return Check("Ranks", f"{n_kept} kept in each chain", problem, _keep_ranks(fit))
     missed = ~((ranks.r_hat <= RANK_R_HAT) & (ranks.ess >= RANK_ESS))
     worst_first = np.flatnonzero(missed)[np.argsort(np.nan_to_num(ranks.ess[missed]))]
-    nodes = name_some((fit.graph.nodes[node] for node in worst_first), most=3)
+    nodes = name_some((fit.graph.nodes[node] for node in worst_first), most=5)
     found = (
         f"R-hat at most {ranks.r_hat.max():.3f} and ESS at least {np.floor(ranks.ess.min()):,.0f}; "
         f"the limits are {RANK_R_HAT} and {RANK_ESS}"
@@ -141,7 +143,7 @@ def check_ranks(fit: Posterior, ranks: Convergence, longer: str) -> Check:
         problem += f" Those of the highest {n_sound:,} have."
     if fit.draws.rank_thinning > 1:
         longer = f"{longer} {_keep_ranks(fit)}".strip()
-    return Check("Ranks", found, problem, longer)
+    return Check("Ranks", found, problem, longer, nodes * bool(missed.mean() <= FEW_SHARE))
 
 
 def _keep_ranks(fit: Posterior) -> str:

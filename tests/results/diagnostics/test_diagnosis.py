@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import numpy as np
@@ -114,3 +115,20 @@ def test_modes_that_are_crossed_freely_pass_but_are_named():
     fit = made_up_fit(GRAPH, lam=9 + noise() + 8 * high)
     assert fit.diagnose().ok and len(fit.diagnose().modes) == 2
     assert "lam has modes near" in repr(fit)
+
+
+@pytest.mark.parametrize(
+    ("n_stuck", "lam_is_stuck", "rest_stands"),
+    [(2, False, True), (2, True, False), (9, False, False)],
+)
+def test_the_verdict_names_a_few_bad_ranks_and_spares_the_rest(n_stuck, lam_is_stuck, rest_stands):
+    r = np.linspace(-2, 2, 200) + 0.2 * noise(shape=(*SHAPE, 200))
+    r[0, :, :n_stuck] += 1.5
+    lam = 9 + noise() + 0.25 * CHAIN * lam_is_stuck
+    fit = made_up_fit(path_graph(range(200)), r=expit(r), lam=lam)
+    verdict = re.search(r"ranks of (.*) yet\. The parameters and the other", str(fit.diagnose()))
+    assert not fit.diagnose().ok
+    assert bool(verdict) == rest_stands
+    if verdict:
+        assert sorted(verdict[1].split(", ")) == ["0", "1"]
+        assert verdict[0] in " ".join(str(fit).split())
