@@ -76,7 +76,6 @@ def test_every_command_in_the_manual_parses():
         cigam.commands[name].make_context(name, arguments)
 
 
-@pytest.mark.skipif(not (ROOT / "docs" / "measurements.md").exists(), reason="no measurements page")
 @each(PAGES)
 def test_links_lead_to_files_and_headings(path):
     def exists(name, anchor):
