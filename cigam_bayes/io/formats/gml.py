@@ -45,11 +45,14 @@ def read(text: str, request: Request) -> Listing:
 
 def _parse(text: str) -> Block:
     stack: list[Block] = [[]]
-    key = None
+    key = word = None
     for match in _TOKEN.finditer(text):
         token = match[0]
         if token[0] == "#":
             continue
+        # A value with no key follows a word that a stray one before it took for its value.
+        is_word = token[0].isalpha() or token[0] == "_"
+        key, word = key or (None if is_word else word), token if is_word else None
         if token == "]":
             if len(stack) == 1:
                 raise ValueError(
@@ -64,7 +67,7 @@ def _parse(text: str) -> Block:
             stack[-2].append((key or "", stack[-1]))
             key = None
         elif key is None:
-            key = token if token[0].isalpha() or token[0] == "_" else None
+            key = word
         else:
             stack[-1].append((key, _value(token)))
             key = None

@@ -113,3 +113,9 @@ def test_matrix_market(field, body, weights):
 def test_matrix_market_without_a_true_size(body):
     with pytest.raises(cb.InputError, match="line 2: The size line"):
         read(MARKET.format("pattern") + body)
+
+
+@pytest.mark.parametrize("before", ["edge", "weight", "node [ id 1"])
+def test_a_stray_word_in_gml_swallows_nothing(before):
+    graph = read(gml("").replace(before, f"stray {before}"))
+    assert weights_of(graph) == by_edge(ab=2)
