@@ -24,6 +24,9 @@ from cigam_bayes.inference.hmc.target import (
 )
 from cigam_bayes.model.priors import MOST_GAMMA, NOISE_SD, SLOPE_SD
 
+# Between nearer walls the ranks' Jacobian is lost to rounding. The mass there is about as small.
+_LEAST_WIDTH = 1e-9
+
 
 @routine
 def evaluate(
@@ -61,7 +64,7 @@ def evaluate(
             total -= (own[j] / terms.weight_sd) ** 2 / 2
     total += _pull_scalars(terms, point, at, gradient)
     gradient[slot.FLOOR] += floor_pull
-    return total
+    return total if at.values[WIDTH] > _LEAST_WIDTH else -math.inf
 
 
 @routine

@@ -56,14 +56,16 @@ def choose_warp(
 
 
 def _knots(places: FloatArray, sds: FloatArray) -> FloatArray:
+    """At least two, and rising."""
     order = np.argsort(places)
     places, precisions = places[order], np.append(0, np.cumsum(sds[order] ** -2.0))
     least = min(_LEAST_IN_SEGMENT, len(places) // 3)
-    shortest, chosen = np.ptp(places) / _MOST_KNOTS, [least // 2]
-    while (end := chosen[-1] + least) < len(places):
-        sd = np.sqrt(least / (precisions[end] - precisions[chosen[-1]]))
-        chosen.append(max(end, np.searchsorted(places, places[chosen[-1]] + max(sd, shortest))))
-    return places[np.array(chosen)[np.array(chosen) < len(places)]]
+    start, knots = least // 2, [places[least // 2]]
+    while (end := start + least) < len(places):
+        sd = np.sqrt(least / (precisions[end] - precisions[start]))
+        knots.append(max(places[end], knots[-1] + max(sd, (places[-1] - places[0]) / _MOST_KNOTS)))
+        start = int(np.searchsorted(places, knots[-1]))
+    return np.array(knots)
 
 
 def _curvature(probes: FloatArray, responses: FloatArray, of_hubs: IntArray) -> FloatArray:

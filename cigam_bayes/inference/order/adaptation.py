@@ -24,9 +24,9 @@ _ARRIVAL_SHARE = 0.25
 # and fewer where a draw would then cost over `_WORK_OF_DRAW`, about a hundredth of a second.
 _USUAL_ROUNDS, _MOST_ROUNDS, _WORK_OF_DRAW = 3, 16, 500_000
 _DRAWS_PER_INDEPENDENT_DRAW = 2
-# Slow rivals may cost more. A warm-up is too short to see their rarest crossings, so their time
-# is underestimated, and they get several times the rounds that the diagnostics would need.
-_WORK_FOR_RIVALS, _DRAWS_FOR_RIVALS = 6_000_000, 10
+# Slow rivals may cost more. Warm-up misses their rarest crossings, so their time is underestimated.
+# It is brought down to each of these many draws, as far as that much work allows.
+_FOR_RIVALS = ((2, 1_000_000), (10, 6_000_000))
 
 
 class WarmUp:
@@ -65,5 +65,5 @@ def rounds_per_draw(parameters: FloatArray, work: int, rivals_time: float = 0.0)
     """From the (round, parameter) values of a settled chain, and the work of one round."""
     slowest = max(autocorrelation_time(series) for series in parameters.T)
     wanted = max(math.ceil(slowest / _DRAWS_PER_INDEPENDENT_DRAW), _USUAL_ROUNDS)
-    for_rivals = min(math.ceil(rivals_time / _DRAWS_FOR_RIVALS), _WORK_FOR_RIVALS // work)
+    for_rivals = max(min(math.ceil(rivals_time / time), most // work) for time, most in _FOR_RIVALS)
     return min(max(min(wanted, _WORK_OF_DRAW // work), for_rivals, 1), _MOST_ROUNDS)
