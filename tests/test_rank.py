@@ -90,8 +90,8 @@ def test_the_plots_of_a_weighted_fit(weighted_fit):
 def test_each_further_check_can_fail(aspect):
     graph, rng = planted()[0], np.random.default_rng(0)
     if aspect == "bands":  # a core with no edge to the middle, which has many among its own
-        chances = [[0.9, 0.02, 0.25], [0.02, 0.4, 0.02], [0.25, 0.02, 0.02]]
-        graph = list(nx.stochastic_block_model([20, 30, 60], chances, seed=0).edges)
+        chances = [[0.9, 0.0, 0.5], [0.0, 0.5, 0.0], [0.5, 0.0, 0.0]]
+        graph = list(nx.stochastic_block_model([20, 40, 80], chances, seed=0).edges)
     elif aspect == "clustering":
         graph = list(nx.powerlaw_cluster_graph(150, 3, 0.9, seed=0).edges)
     else:
