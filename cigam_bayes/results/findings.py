@@ -150,8 +150,8 @@ def _sampling(diagnosis: Diagnosis) -> Finding:
     if diagnosis.ok:
         modes = "The posterior has several modes, and its means and intervals span them."
         return Finding("good", diagnosis._title, modes * bool(diagnosis.modes))
-    failed = listed([check.name for check in diagnosis._checks if check.problem])
     advice = diagnosis.advice if len(diagnosis.advice) <= _SHORT_ADVICE else "See the advice below."
     if diagnosis._few_nodes:
         return Finding("bad", diagnosis._title, advice)
+    failed = listed([check.name for check in diagnosis._checks if check.problem])
     return Finding("bad", f"{diagnosis._title} Failed checks: {failed}.", advice)

@@ -1,7 +1,7 @@
 """Loops over vectors. NumPy's own versions allocate, and take far longer to compile."""
 
 from cigam_bayes.aliases import FloatArray
-from cigam_bayes.inference.compiled.compilation import routine
+from cigam_bayes.inference.compiled.compilation import inlined, routine
 
 
 @routine
@@ -47,3 +47,13 @@ def add_scaled(target: FloatArray, scale: float, source: FloatArray, n: int) -> 
     """target[:n] += scale · source[:n]"""
     for i in range(n):
         target[i] += scale * source[i]
+
+
+@inlined
+def interval_of(limits: FloatArray, count: int, value: float) -> int:
+    """Which of the first `count` intervals between rising limits holds a value, by bisection."""
+    low = 0
+    while count > 1:
+        half = count // 2
+        low, count = low + half * (limits[low + half] <= value), count - half
+    return low

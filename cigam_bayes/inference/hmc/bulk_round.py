@@ -26,7 +26,7 @@ from cigam_bayes.inference.hmc.transition import (
 from cigam_bayes.inference.hmc.walls import move_walls
 from cigam_bayes.inference.hmc.warps import Warp, warp_trajectory
 
-_WALL_PROPOSALS = 300  # no trajectory moves the ceiling
+_WALL_PROPOSALS = 300  # in a warp the ceiling only follows the top hub
 
 
 class BulkPlan(NamedTuple):
@@ -44,7 +44,7 @@ def walk_in_bulk(
 ) -> None:
     """As `walk`. The pace, and the statistics recorded, are those of the warps."""
     point, gradient, statistics, stream, at = walker[:5]
-    exact = len(point) > 0
+    exact = len(point) > 0  # true; a literal argument would have a routine compiled again
     if math.isnan(statistics[DENSITY]):
         statistics[DENSITY] = evaluate(target, at, point, gradient, exact)
     for iteration in range(len(gains)):

@@ -13,7 +13,7 @@ import numpy as np
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.inference.compiled.compilation import kernel, routine
 from cigam_bayes.inference.compiled.randomness import Stream, normal
-from cigam_bayes.inference.compiled.vectors import add_scaled, copy_into, dot, fill
+from cigam_bayes.inference.compiled.vectors import add_scaled, copy_into, dot, fill, interval_of
 from cigam_bayes.inference.hmc.potential import evaluate
 from cigam_bayes.inference.hmc.target import FLOOR, Target
 from cigam_bayes.inference.hmc.transition import DENSITY, Pace, Walker, conclude, draw_steps
@@ -112,14 +112,8 @@ def _encode(point: FloatArray, warp: Warp) -> None:
     knots, segment, n_free, n_knots = warp.knots, warp.segment, len(warp.free), len(warp.rises)
     first = len(point) - len(segment)
     for node, place in enumerate(point[first:]):
-        low, count = 0, n_knots + 1
-        while count > 1:
-            half = count // 2
-            low, count = low + half * (knots[low + half] <= place), count - half
-        segment[node], warp.fraction[node] = (
-            low,
-            (place - knots[low]) / (knots[low + 1] - knots[low]),
-        )
+        segment[node] = low = interval_of(knots, n_knots + 1, place)
+        warp.fraction[node] = (place - knots[low]) / (knots[low + 1] - knots[low])
     for index, coordinate in enumerate(warp.free):
         warp.position[index] = point[coordinate]
         if coordinate >= first:

@@ -17,7 +17,7 @@ from cigam_bayes.inference.compiled.compilation import inlined, routine
 from cigam_bayes.inference.compiled.randomness import Stream, accepts, below, uniform
 from cigam_bayes.inference.compiled.vectors import copy_into, total_of
 from cigam_bayes.inference.order.counts import count_trials, find_ends, layer_at, recount, span
-from cigam_bayes.inference.order.density import cost_ratio, fill_log_odds, miss_term
+from cigam_bayes.inference.order.density import fill_log_odds, miss_cost, miss_term
 from cigam_bayes.inference.order.state import State, Values
 
 _WARPS = 4
@@ -169,8 +169,7 @@ def _layer_of(bounds: FloatArray, rank: float) -> int:
 @inlined
 def _log_odds(state: State, zeta: float, top: float, bottom: float) -> float:
     log_p = state.values.log_c[_layer_of(state.model.bounds, bottom)] * (top - zeta)
-    p = math.exp(log_p)
-    return log_p + p * cost_ratio(p)
+    return log_p + miss_cost(log_p)
 
 
 @routine

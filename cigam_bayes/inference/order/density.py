@@ -31,6 +31,15 @@ def cost_ratio(p: float) -> float:
     return math.log(rest) / (rest - 1)
 
 
+@inlined
+def miss_cost(log_p: float) -> float:
+    """−log(1 − p), or zero where adding it to log p would change nothing."""
+    if log_p < TINY_LOG_P:
+        return 0.0
+    p = math.exp(log_p)
+    return p * cost_ratio(p)
+
+
 @routine
 def fill_decay(r: FloatArray, log_c: float, n: int, decay: FloatArray) -> None:
     """c^(r − r[0]) at the first n positions."""
@@ -84,8 +93,8 @@ def fill_log_odds(values: Values, ends: IntArray, counts: Counts) -> None:
                 top_p = math.exp(top_log_p)
                 _fill_costs(top_p, decay, n, costs)
             for i in range(n):
-                miss_cost = top_p * costs[i] if top_p > 0 else 0.0
-                log_odds[i] = power * (slope * (r[i] - offset) + miss_cost)
+                cost = top_p * costs[i] if top_p > 0 else 0.0
+                log_odds[i] = power * (slope * (r[i] - offset) + cost)
 
 
 @routine

@@ -3,6 +3,8 @@
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.order.chain import Chain, Trace, Tuning, advance
 
+SHORTEST_WARMUP = 100  # that can show the need
+
 
 class Escape:
     """Runs a chain's iterations. This one adds nothing to them; subclasses add a `move`."""

@@ -14,7 +14,7 @@ from cigam_bayes.inference.compiled.autocorrelation import autocorrelation_time
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.order.chain import Chain, advance, chain_for, trace_for, work_of_round
 from cigam_bayes.inference.order.counts import recount
-from cigam_bayes.inference.order.escapes import Escape
+from cigam_bayes.inference.order.escapes import SHORTEST_WARMUP, Escape
 from cigam_bayes.inference.order.exchange import exchange
 from cigam_bayes.inference.order.starts import start_state
 from cigam_bayes.inference.order.state import State
@@ -26,7 +26,6 @@ _EDGES_OF_LAST, _LAST_POWERS = 0.8, (0.05, 0.5)
 # Copies for each unit of log power and of √nodes: about half of the trades are then accepted.
 _COPIES = 0.55
 _MOST_WORK = 1_000_000  # of a round of all copies; past it there is no ladder
-_SHORTEST_WARMUP = 100
 # Shares of warm-up: the powers are spaced afresh at each, and at the last the need is judged.
 _STAGES = (0.1, 0.25, 0.5)
 _SLOW = 10.0  # an autocorrelation time, in rounds, that suggests modes
@@ -41,7 +40,7 @@ class Ladder(Escape):
         super().__init__(chain, settings.warmup)
         model, edges = chain.state[:2]
         powers = first_powers(chain.state)
-        if len(powers) * work_of_round(chain.state) > _MOST_WORK or self.warmup < _SHORTEST_WARMUP:
+        if len(powers) * work_of_round(chain.state) > _MOST_WORK or self.warmup < SHORTEST_WARMUP:
             return
         self.is_on, self.cost = True, len(powers)
         self._copies = [chain_for(start_state(design, model, edges, rng), rng) for _ in powers[1:]]

@@ -13,7 +13,7 @@ import numpy as np
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.inference.compiled.compilation import inlined, routine
 from cigam_bayes.inference.compiled.randomness import Stream, uniform
-from cigam_bayes.inference.compiled.vectors import dot
+from cigam_bayes.inference.compiled.vectors import dot, interval_of
 
 LARGEST_GROUP = 8
 _MOST_BINS = 160
@@ -131,10 +131,10 @@ def _fill_held(log_c: float, size: int, masks: IntArray, tops: FloatArray, grid:
     for mask in range(1 << size):
         for b in range(n_bins):
             held[mask, b] = slopes[mask, b] = 0.0
-    # An edge adds log c · (rank − top) from its top upwards; in that bin, the mean of this.
+    # An edge adds log c · (rank − top) from its top upwards; in that bin, a rough mean of this.
     for index, mask in enumerate(masks):
         top = tops[index]
-        b = _bin_of(grid, top)
+        b = interval_of(limits, n_bins, top)
         slopes[mask, b] += 1.0
         held[mask, b] += top
     for mask in range(1, 1 << size):
@@ -150,15 +150,6 @@ def _fill_held(log_c: float, size: int, masks: IntArray, tops: FloatArray, grid:
                 whole, part = held[mask], held[mask ^ 1 << slot]
                 for b in range(n_bins):
                     whole[b] += part[b]
-
-
-@inlined
-def _bin_of(grid: Grid, rank: float) -> int:
-    low, count = 0, grid.n_bins[0]
-    while count > 1:
-        half = count // 2
-        low, count = low + half * (grid.limits[low + half] <= rank), count - half
-    return low
 
 
 @routine
@@ -188,7 +179,7 @@ def place(grid: Grid, ranks: FloatArray, draw: bool, stream: Stream) -> float:
             for slot in range(size):
                 if waiting >> slot & 1 and (chosen < 0 or ranks[slot] > ranks[chosen]):
                     chosen = slot
-            home = _bin_of(grid, ranks[chosen])
+            home = interval_of(grid.limits, grid.n_bins[0], ranks[chosen])
         if chosen < 0 or not choices[chosen, home] > most - 40:
             return np.nan
         total += choices[chosen, home] - most - math.log(mass)

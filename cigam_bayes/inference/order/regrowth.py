@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray, IntArray
-from cigam_bayes.inference.compiled.compilation import inlined, kernel, routine
+from cigam_bayes.inference.compiled.compilation import kernel, routine
 from cigam_bayes.inference.compiled.randomness import Stream, accepts, below
 from cigam_bayes.inference.compiled.vectors import add_scaled, copy_into, fill
 from cigam_bayes.inference.order.counts import count_hits, span
-from cigam_bayes.inference.order.density import cost_ratio, fill_decay, miss_term
+from cigam_bayes.inference.order.density import fill_decay, miss_cost, miss_term
 from cigam_bayes.inference.order.placements import (
     LARGEST_GROUP,
     Grid,
@@ -25,7 +25,6 @@ from cigam_bayes.inference.order.placements import (
     weigh_placements,
 )
 from cigam_bayes.inference.order.state import State, Values
-from cigam_bayes.model.likelihood import TINY_LOG_P
 
 
 class Groups(NamedTuple):
@@ -179,17 +178,8 @@ def _gain(state: State, plot: Plot, size: int, n_edges: int) -> float:
         if old != new:
             offset = zeta[state.edges.group[plot.edges[index]]]
             gain += log_c[0] * (new - old)
-            gain += _miss_cost(log_c[0] * (new - offset)) - _miss_cost(log_c[0] * (old - offset))
+            gain += miss_cost(log_c[0] * (new - offset)) - miss_cost(log_c[0] * (old - offset))
     return gain
-
-
-@inlined
-def _miss_cost(log_p: float) -> float:
-    """−log(1 − p)"""
-    if log_p < TINY_LOG_P:
-        return 0.0
-    p = math.exp(log_p)
-    return p * cost_ratio(p)
 
 
 @routine

@@ -5,7 +5,7 @@ import numpy as np
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.compiled.autocorrelation import autocorrelation_time
 from cigam_bayes.inference.order.chain import Chain, work_of_round
-from cigam_bayes.inference.order.escapes import Escape
+from cigam_bayes.inference.order.escapes import SHORTEST_WARMUP, Escape
 from cigam_bayes.inference.order.regrowth import plot_for, regrow
 from cigam_bayes.inference.order.rival_groups import (
     companies_of,
@@ -15,7 +15,6 @@ from cigam_bayes.inference.order.rival_groups import (
     strongest,
 )
 
-_SHORTEST_WARMUP = 100
 # Shares of warm-up at which groups are drawn afresh. The first stage is for arriving, and the
 # second shows whether there is a need.
 _STAGES = (0.1, 0.4, 0.7, 1.0)
@@ -34,7 +33,9 @@ class Rivals(Escape):
 
     def __init__(self, chain: Chain, warmup: int, rng: np.random.Generator) -> None:
         super().__init__(chain, warmup)
-        if warmup < _SHORTEST_WARMUP or not rivalries(contests := contests_of(chain.state)).nnz:
+        if warmup < SHORTEST_WARMUP or chain.state.model.sizes[-1] == 2:
+            return
+        if not rivalries(contests := contests_of(chain.state)).nnz:
             return
         self.is_on, self._rng, self._plot = True, rng, plot_for(chain.state)
         self._contests, self._n_surveys = contests, 1

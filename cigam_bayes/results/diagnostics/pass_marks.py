@@ -124,7 +124,7 @@ def check_ranks(fit: Posterior, ranks: Convergence, longer: str) -> Check:
         return Check("Ranks", f"{n_kept} kept in each chain", problem, _keep_ranks(fit))
     missed = ~((ranks.r_hat <= RANK_R_HAT) & (ranks.ess >= RANK_ESS))
     worst_first = np.flatnonzero(missed)[np.argsort(np.nan_to_num(ranks.ess[missed]))]
-    nodes = name_some((fit.graph.nodes[node] for node in worst_first), most=5)
+    nodes = name_some(fit.graph.nodes[node] for node in worst_first)
     found = (
         f"R-hat at most {ranks.r_hat.max():.3f} and ESS at least {np.floor(ranks.ess.min()):,.0f}; "
         f"the limits are {RANK_R_HAT} and {RANK_ESS}"
