@@ -10,12 +10,14 @@ from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.gamma_problem import GammaProblem
 from cigam_bayes.inference.hmc import target as slot
 from cigam_bayes.inference.hmc.bulk_round import BulkPlan, walk_in_bulk
+from cigam_bayes.inference.hmc.climbing import climb
 from cigam_bayes.inference.hmc.metric import plain_metric
 from cigam_bayes.inference.hmc.target import Target
 from cigam_bayes.inference.hmc.trades import market_for
 from cigam_bayes.inference.hmc.transition import Pace, Walker, record_for
 from cigam_bayes.inference.hmc.tuning import round_work, rounds_for
-from cigam_bayes.inference.hmc.warp_choice import choose_warp
+from cigam_bayes.inference.hmc.warp_choice import WarpSurvey
+from cigam_bayes.inference.hmc.warps import Warp
 
 # Trajectories in every place do as well up to so many nodes, or fewer if they are in many edges.
 _MOST_NODES, _MOST_BUSY_NODES, _BUSY_MEMBERS = 5000, 1200, 200_000
@@ -27,6 +29,8 @@ _ARRIVING_LENGTH, _LENGTH, _MOST_STEPS = math.pi / 2, 2.5, 24
 _FIRST_STEP, _FIRST_FINE_STEP, _FINE_ACCEPTANCE = 0.3, 0.03, 0.7
 # The plan is renewed at iterations that double, until this share of warm-up.
 _PLANNING_SHARE, _ARRIVAL_SHARE = 0.75, 0.15
+# After a renewal, more curvature is measured for this share of the iterations before it.
+_SURVEY_SHARE = 1 / 16
 # A posterior can have a curved ridge that warps follow badly, as where hubs lead all the edges.
 # A chain that is this slow, in rounds, by this share of warm-up goes back to full trajectories.
 _TOO_SLOW, _TRIAL_SHARE = 25.0, 0.4
@@ -61,17 +65,29 @@ class BulkWarmUp:
         self._fine_metric = plain_metric(np.append(np.zeros(len(scale) - n), scale[-n:]))
         self._fine_pace = Pace(np.array([_FIRST_FINE_STEP]), 1.0, 1, _FINE_ACCEPTANCE, 1)
         self._renewals = {int(_PLANNING_SHARE * self._warmup) >> k for k in range(32)} - {0, 1}
+        self._surveys = {
+            renewal + 2**k
+            for renewal in self._renewals
+            for k in range(1, int(_SURVEY_SHARE * renewal).bit_length())
+        }
         self._record, self._values = record_for(walker, 1), np.empty((self._warmup, slot.SLOPE))
         self._moments = np.zeros((3, n))  # sums of 1, the place and its square since a renewal
+        self._plan: BulkPlan
         self._add_moments()
         self._renew()
 
     def advance(self, start: int) -> int:
         """Run the iteration, and give the next."""
+        is_arriving = start < _ARRIVAL_SHARE * self._warmup
+        was_far = is_arriving and climb(self._target, self._walker, self._plan.warp)
         if start in self._renewals:
             self._renew()
+        elif was_far:
+            self._plan = self._plan._replace(warp=self._choose_warp())
+        elif start in self._surveys:
+            self._survey.measure(self._rng)
         pace, left = self._pace, (self._warmup - start) / self._warmup
-        if start < _ARRIVAL_SHARE * self._warmup:
+        if is_arriving:
             pace = pace._replace(length=_ARRIVING_LENGTH)
         gain = min(left / (1 - _PLANNING_SHARE), 1) / math.sqrt(1 + start / 5)
         walk_in_bulk(self._target, self._walker, self._plan, pace, np.array([gain]), self._record)
@@ -102,7 +118,11 @@ class BulkWarmUp:
         means, guessed = total / count, self._scale[-len(count) :]
         sds = np.sqrt(np.maximum(squares / count - means**2, guessed**2))
         market = market_for(target.edges, self._traders, means, sds)
-        warp = choose_warp(target, self._walker, self._hubs, self._scale, self._rng)
-        self._plan = BulkPlan(warp, market, self._fine_metric, self._fine_pace)
+        self._plan = BulkPlan(self._choose_warp(), market, self._fine_metric, self._fine_pace)
         self._moments[:] = 0
-        self._pace.step[0] = max(self._pace.step[0], _FIRST_STEP)  # arrival can leave it tiny
+
+    def _choose_warp(self) -> Warp:
+        self._pace.step[0] = max(self._pace.step[0], _FIRST_STEP)  # the last can leave it tiny
+        self._survey = WarpSurvey(self._target, self._walker, self._hubs, self._scale)
+        self._survey.measure(self._rng)
+        return self._survey.warp

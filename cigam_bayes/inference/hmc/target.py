@@ -13,7 +13,6 @@ CEILING, FLOOR, RATE, GAMMA_LOGIT, LOG_RATIO, LOG_NOISE, N_SCALARS = range(7)
 # The parameters that it stands for.
 LOG_C, GAMMA, LAM, SLOPE, SD, WIDTH, N_VALUES = range(7)
 LATENT, KNOWN, FEATURES = range(3)
-_TILE = 8192  # nodes
 
 
 class Edges(NamedTuple):
@@ -104,7 +103,8 @@ def target_of(
 ) -> Target:
     """The posterior of known ranks `r`, of ranks from `features`, or of latent ranks."""
     design, prior, n = geometry.design, geometry.design.prior, geometry.design.n_nodes
-    shuffles = [_reading_order(block) for block in geometry.blocks]
+    # Files list a node's edges together, and then each addition to its pull waits for the last.
+    shuffles = [np.random.default_rng(0).permutation(count) for count in geometry.counts]
     starts, pairs = offsets_of(geometry.counts), zip(geometry.blocks, shuffles, strict=True)
     members = np.concatenate([block[shuffle] for block, shuffle in pairs], axis=None)
     shuffled = np.concatenate(shuffles) + np.repeat(starts[:-1], geometry.counts)
@@ -138,15 +138,6 @@ def target_of(
         float(geometry.information.sum()),
     )
     return Target(edges, terms, geometry.softness, np.array(given, dtype=float, order="C"))
-
-
-def _reading_order(block: IntArray) -> IntArray:
-    """Edges by the tiles of their first two members, which fit the cache, and else at random.
-
-    Files list a node's edges together, and then each addition to its pull would wait for the last.
-    """
-    shuffle = np.random.default_rng(0).permutation(len(block))
-    return shuffle[np.lexsort((block[shuffle, :2] // _TILE).T[::-1])]
 
 
 def point_of(start: Coordinates) -> FloatArray:

@@ -80,20 +80,29 @@ def warp_trajectory(target: Target, walker: Walker, warp: Warp, pace: Pace) -> b
 @kernel
 def fill_pulls(
     target: Target, walker: Walker, warp: Warp, shifts: FloatArray, pulls: FloatArray
-) -> None:
-    """The gradient at each of some shifts from the point, with the knots at their means."""
+) -> float:
+    """The gradient at each of some shifts from the point, with the knots at their means.
+
+    The last shift's point is left in `moved`, and its log density is given.
+    """
     _draw_knots(warp, walker.point[FLOOR], 0.0, walker.stream)
     _encode(walker.point, warp)
     copy_into(warp.momentum, warp.position)
     copy_into(walker.moved, walker.point)
+    walker.statistics[DENSITY] = np.nan  # the point must be evaluated again
+    density = 0.0
     for index, shift in enumerate(shifts):
         copy_into(warp.position, warp.momentum)
         add_scaled(warp.position, 1.0, shift, len(shift))
-        _decode(warp, walker.moved)
-        evaluate(target, walker.at, walker.moved, walker.gradient, len(shift) == 0)
-        _project(walker.gradient, warp)
+        if not _decode(warp, walker.moved):
+            fill(pulls[index], np.nan)
+            density = -np.inf
+            continue
+        is_last = index == len(shifts) - 1
+        density = evaluate(target, walker.at, walker.moved, walker.gradient, is_last)
+        density += _project(walker.gradient, warp)
         copy_into(pulls[index], warp.pulls)
-    walker.statistics[DENSITY] = np.nan  # the point must be evaluated again
+    return density
 
 
 @routine

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import cigam_bayes as cb
+from benchmarks.scaling import GAMMA, LAM, LOG_C, planted
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.gamma_problem import gamma_problem
 from cigam_bayes.inference.hmc import bulk_tuning
@@ -62,6 +63,18 @@ def test_a_slow_chain_goes_back_to_full_trajectories(limit, stays, monkeypatch):
     chain = finished(problem_of(False), Settings(0, warmup=200, draws=100))
     assert isinstance(chain._plan, BulkPlan) == stays
     assert chain.draws().stats["acceptance_rate"].mean() > 0.6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_start_far_out_arrives_within_a_few_rounds(seed):
+    graph, _ = planted(20_000)
+    problem = gamma_problem(graph, design_for(cb.CIGAM(gamma="learn"), graph))
+    chain = HmcChain(problem, Settings(seed, warmup=100), 0, in_bulk=True)
+    while chain.done < 15:
+        chain.advance()
+    log_c, gamma, lam = chain._warm_up._values[14]
+    assert gamma == pytest.approx(GAMMA, abs=0.03)
+    assert lam / log_c == pytest.approx(LAM / LOG_C, abs=0.05)
 
 
 @pytest.mark.parametrize("warmup", [0, 1, 3, 60])
