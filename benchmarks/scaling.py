@@ -1,12 +1,12 @@
 """How a round of each compiled sampler grows with the network, beside one plain pass over it.
 
-    python -m benchmarks.scaling [NODES ...]
+    python -m benchmarks.scaling [--log-normal] [NODES ...]
 
 The plain pass gathers a value for every member of every edge. An iteration is one round in
 warm-up, and on large networks afterwards too. Use an otherwise idle machine.
 """
 
-import sys
+import argparse
 import time
 from collections.abc import Iterator, Sequence
 
@@ -31,8 +31,9 @@ from cigam_bayes.model.specification import design_for
 
 NODES, EDGES_PER_NODE = (10**3, 10**4, 10**5, 10**6), {2: 2.0, 3: 0.7, 4: 0.3}
 LOG_C, LAM, GAMMA = 5.0, 6.0, 0.8
-# Each chain has so many iterations of warm-up, of which the last are timed.
-WARMUP, TIMED = 60, 12
+LOG_DEGREE_SD = 1.2
+# Each chain has so many iterations of warm-up, enough to tune its steps. The last are timed.
+WARMUP, TIMED = 120, 24
 
 
 def planted(n_nodes: int) -> tuple[cb.Hypergraph, pd.Series]:
@@ -43,6 +44,17 @@ def planted(n_nodes: int) -> tuple[cb.Hypergraph, pd.Series]:
     zeta = (GammaLaw(r, sizes, LOG_C, GAMMA, np.zeros(len(sizes))).log_rates() - wanted) / LOG_C
     graph = draw_hypergraph(GammaLaw(r, sizes, LOG_C, GAMMA, zeta), range(n_nodes), rng)
     return graph, pd.Series(r)
+
+
+def log_normal(n_nodes: int) -> cb.Hypergraph:
+    """As many edges, from neither model: members are drawn by log-normal weights."""
+    rng = np.random.default_rng(0)
+    weights = rng.lognormal(0, LOG_DEGREE_SD, n_nodes)
+    blocks = (
+        rng.choice(n_nodes, (int(share * n_nodes), size), p=weights / weights.sum())
+        for size, share in EDGES_PER_NODE.items()
+    )
+    return cb.Hypergraph([edge for block in blocks for edge in block.tolist()], range(n_nodes))
 
 
 @numba.njit
@@ -75,10 +87,10 @@ def seconds_of(graph: cb.Hypergraph) -> dict[str, float]:
     }
 
 
-def rows(nodes: Sequence[int]) -> Iterator[dict[str, object]]:
+def rows(nodes: Sequence[int], is_log_normal: bool) -> Iterator[dict[str, object]]:
     before: dict[str, float] = {}
     for n_nodes in nodes:
-        graph = planted(n_nodes)[0]
+        graph = log_normal(n_nodes) if is_log_normal else planted(n_nodes)[0]
         row: dict[str, object] = {"nodes": f"{n_nodes:,}", "edges": f"{graph.n_edges:,}"}
         now = seconds_of(graph)
         for name, seconds in now.items():
@@ -90,4 +102,7 @@ def rows(nodes: Sequence[int]) -> Iterator[dict[str, object]]:
 
 
 if __name__ == "__main__":
-    print_table(rows([int(nodes) for nodes in sys.argv[1:]] or NODES))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("nodes", nargs="*", type=int, default=NODES)
+    parser.add_argument("--log-normal", dest="is_log_normal", action="store_true")
+    print_table(rows(**vars(parser.parse_args())))

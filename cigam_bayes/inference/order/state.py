@@ -11,7 +11,10 @@ import numpy as np
 
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.model.specification import Design
+from cigam_bayes.network.cleaning import offsets_of
 from cigam_bayes.network.hypergraph import Hypergraph
+
+CACHED_NODES = 50_000  # with more, a swap's arrays outgrow a small processor's cache
 
 # Kernels keep indices unsigned where that spares a test of the sign in an inner loop.
 
@@ -87,14 +90,21 @@ class State(NamedTuple):
 
 def edges_of(graph: Hypergraph, design: Design) -> Edges:
     """The hypergraph as the kernels read it."""
-    edge_of_member = np.repeat(np.arange(graph.n_edges), graph.edge_sizes)
-    degrees = np.bincount(graph.members, minlength=graph.n_nodes)
-    group = np.searchsorted(design.sizes, graph.edge_sizes) * (not design.pools_sizes)
+    members, sizes = graph.members, graph.edge_sizes
+    degrees = np.bincount(members, minlength=graph.n_nodes)
+    if graph.n_nodes > CACHED_NODES:
+        # The edges that a node is likely to lead lie together, as a swap reads all of them.
+        likely_position = np.argsort(np.argsort(-degrees, kind="stable"))
+        tops = np.minimum.reduceat(likely_position[members], graph.offsets[:-1])
+        members = members[np.argsort(np.repeat(tops, sizes), kind="stable")]
+        sizes = sizes[np.argsort(tops, kind="stable")]
+    edge_of_member = np.repeat(np.arange(graph.n_edges), sizes)
+    group = np.searchsorted(design.sizes, sizes) * (not design.pools_sizes)
     return Edges(
-        members=graph.members.astype(np.uint32),
-        offsets=graph.offsets.astype(np.uint32),
-        incident=edge_of_member[np.argsort(graph.members, kind="stable")].astype(np.uint32),
-        starts=np.concatenate([[0], np.cumsum(degrees)]).astype(np.uint32),
+        members=members.astype(np.uint32),
+        offsets=offsets_of(sizes).astype(np.uint32),
+        incident=edge_of_member[np.argsort(members, kind="stable")].astype(np.uint32),
+        starts=offsets_of(degrees).astype(np.uint32),
         group=group.astype(np.uint32),
     )
 

@@ -23,7 +23,7 @@ from cigam_bayes.inference.order.lookahead import (
     ROOM,
     ask_ahead,
 )
-from cigam_bayes.inference.order.state import Edges, State
+from cigam_bayes.inference.order.state import CACHED_NODES, Edges, State
 
 _TARGET_ACCEPTANCE = 0.3
 # One proposal in ten reaches this many times further than usual.
@@ -32,7 +32,6 @@ _NODES_PER_NEIGHBOUR_SWAP = 4
 # Neighbours trade places only if their degrees are within this factor. Otherwise most of the
 # time would go into reading the edges of hubs, for swaps that have no chance.
 _LIKE_DEGREES = 2
-_CACHED_NODES = 50_000  # with more, a swap's arrays outgrow a small processor's cache
 
 
 class Plan(NamedTuple):
@@ -71,7 +70,7 @@ def swap_nodes(state: State, pending: Pending, plan: Plan, gain: float, stream: 
     shorter = math.exp(-gain * _TARGET_ACCEPTANCE)
     n_turns = n + 1 + n // _NODES_PER_NEIGHBOUR_SWAP + plan.n_extra
     # On a large network, proposals are drawn some turns early, and their memory is asked for.
-    lead, position = LEAD if n > _CACHED_NODES else 0, state.order.position
+    lead, position = LEAD if n > CACHED_NODES else 0, state.order.position
     for turn in range(-lead, n_turns):
         if turn + lead < n_turns:
             _propose(state, plan, turn + lead, upcoming[(turn + lead) % RING], stream)

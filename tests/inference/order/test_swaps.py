@@ -9,7 +9,9 @@ import cigam_bayes as cb
 from cigam_bayes.inference.order.counts import count_hits
 from cigam_bayes.inference.order.density import fill_log_odds
 from cigam_bayes.inference.order.partners import NO_PAIRS
+from cigam_bayes.inference.order.state import edges_of
 from cigam_bayes.inference.order.swaps import Plan, pending_for, swap_nodes, try_swap
+from cigam_bayes.model.specification import design_for
 from tests.inference.order.states import (
     assert_in_step,
     case_for,
@@ -77,3 +79,15 @@ def test_proposals_drawn_ahead_on_a_large_network_keep_the_tables_true():
     assert_in_step(state)
     assert np.mean(state.order.node != before) > 0.5
     assert np.mean(plan.reach != 5000) == pytest.approx(0.9, abs=0.01)  # each in its own turn
+
+
+def test_a_large_network_keeps_its_edges_and_gathers_those_of_a_hub():
+    rng, n = np.random.default_rng(0), 60_000
+    edges = [rng.choice(n, size, replace=False).tolist() for size in rng.integers(2, 5, 3000)]
+    graph = cb.Hypergraph([[*edge, n] if rng.random() < 0.1 else edge for edge in edges], range(n))
+    design = design_for(cb.CIGAM(), graph)
+    members, offsets, incident, starts, group = edges_of(graph, design)
+    found, given = np.split(members, offsets[1:-1]), np.split(graph.members, graph.offsets[1:-1])
+    assert sorted(map(tuple, found)) == sorted(map(tuple, given))
+    np.testing.assert_array_equal(design.sizes[group], np.diff(offsets))
+    np.testing.assert_array_equal(incident[starts[n] :], np.arange(graph.degrees[n]))
