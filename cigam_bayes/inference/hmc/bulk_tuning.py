@@ -1,23 +1,24 @@
 """Warm-up of a large network's chain: who trades with whom, the warp, and the two steps."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray
+from cigam_bayes.inference.compiled.arrival import climb
 from cigam_bayes.inference.compiled.autocorrelation import autocorrelation_time
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.gamma_problem import GammaProblem
 from cigam_bayes.inference.hmc import target as slot
 from cigam_bayes.inference.hmc.bulk_round import BulkPlan, walk_in_bulk
-from cigam_bayes.inference.hmc.climbing import climb
 from cigam_bayes.inference.hmc.metric import plain_metric
 from cigam_bayes.inference.hmc.target import Target
 from cigam_bayes.inference.hmc.trades import market_for
 from cigam_bayes.inference.hmc.transition import Pace, Walker, record_for
 from cigam_bayes.inference.hmc.tuning import round_work, rounds_for
 from cigam_bayes.inference.hmc.warp_choice import WarpSurvey
-from cigam_bayes.inference.hmc.warps import Warp
+from cigam_bayes.inference.hmc.warps import Warp, fill_pulls
 
 # Trajectories in every place do as well up to so many nodes, or fewer if they are in many edges.
 _MOST_NODES, _MOST_BUSY_NODES, _BUSY_MEMBERS = 5000, 1200, 200_000
@@ -79,7 +80,7 @@ class BulkWarmUp:
     def advance(self, start: int) -> int:
         """Run the iteration, and give the next."""
         is_arriving = start < _ARRIVAL_SHARE * self._warmup
-        was_far = is_arriving and climb(self._target, self._walker, self._plan.warp)
+        was_far = is_arriving and self._climb()
         if start in self._renewals:
             self._renew()
         elif was_far:
@@ -105,6 +106,11 @@ class BulkWarmUp:
         time = self._time(self._warmup // 2, self._warmup)
         rounds = rounds_for(time, round_work(self._target, self._pace))
         return self._plan, self._pace._replace(rounds=rounds)
+
+    def _climb(self) -> bool:
+        walker, warp = self._walker, self._plan.warp
+        probe = partial(fill_pulls, self._target, walker, warp)
+        return climb(probe, partial(np.copyto, walker.point, walker.moved), warp.axes)
 
     def _time(self, start: int, stop: int) -> float:
         return max(map(autocorrelation_time, self._values[start:stop].T))

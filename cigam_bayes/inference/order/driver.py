@@ -12,6 +12,7 @@ from cigam_bayes.inference.order.adaptation import WarmUp
 from cigam_bayes.inference.order.chain import batch_size, chain_for, trace_for
 from cigam_bayes.inference.order.escapes import Escape
 from cigam_bayes.inference.order.exchange import exchange
+from cigam_bayes.inference.order.hamiltonian import probe
 from cigam_bayes.inference.order.ladder import Ladder
 from cigam_bayes.inference.order.regrowth import Groups, plot_for, regrow
 from cigam_bayes.inference.order.rivals import Rivals
@@ -46,6 +47,7 @@ def load_kernels(layered: bool, has_groups: bool) -> None:
     tiny = OrderChain(edges_of(graph, design), design, Settings(seed=0, warmup=1), 0)
     tiny.advance()
     state, stream = tiny.chain[:2]
+    probe(state, tiny.chain.path, *np.zeros((2, 1, len(tiny.chain.path.point))))
     if layered:
         exchange(state, state, stream)
     elif has_groups:

@@ -28,7 +28,7 @@ class Path(NamedTuple):
 
 
 def path_for(state: State) -> Path:
-    """Room for `trajectory` and `fill_hessian`."""
+    """Room for `trajectory`, `probe` and `fill_hessian`."""
     frame = frame_for(state)
     slopes = slopes_for(state, frame)
     point, momentum = np.zeros((2, len(slopes.point)))
@@ -67,7 +67,7 @@ def trajectory(
     new_density = log_density(model, moved, ends, counts)
     error = dot(momentum, momentum, size) / 2 - new_density - energy
     error -= log_jacobian(model, moved, frame.cuts, point)
-    if not abs(error) < np.inf:
+    if not abs(error) < np.inf or _closes_a_gap(state, moved.r):
         return np.inf, density
     if not accepts(stream, -error):
         return error, density
@@ -77,6 +77,42 @@ def trajectory(
     copy_into(values.lam, moved.lam)
     path.energy[0] = energy + error
     return error, new_density
+
+
+@routine
+def _closes_a_gap(state: State, moved: FloatArray) -> bool:
+    """Whether rounding has made two values equal, or one and a bound, as a long leap can.
+
+    Every move scales gaps, so none could open that one again.
+    """
+    r, bounds, ends = state.values.r, state.model.bounds, state.order.ends
+    closes = False
+    for layer in range(len(ends) - 1):
+        old = new = bounds[layer]
+        for i in range(ends[layer], ends[layer + 1]):
+            closes |= (moved[i] >= new) & (r[i] < old)
+            old, new = r[i], moved[i]
+        closes |= (new <= bounds[layer + 1]) & (old > bounds[layer + 1])
+    return closes
+
+
+@kernel
+def probe(state: State, path: Path, shift: FloatArray, pulls: FloatArray) -> float:
+    """The coordinates' log density at a shift from the state, whose values it leaves in `path`.
+
+    `shift` is one row, and so is `pulls`, which receives the gradient.
+    """
+    model, _, values, order, counts = state
+    moved, frame, slopes, point, _, _ = path
+    encode(model, values, order.ends, counts, frame, point)
+    add_scaled(point, 1.0, shift[0], len(point))
+    decode(model, moved, order.ends, counts, frame, point)
+    gradient(model, moved, order.ends, counts, frame, point, slopes)
+    copy_into(pulls[0], slopes.point)
+    if _closes_a_gap(state, moved.r):
+        return -np.inf
+    density = log_density(model, moved, order.ends, counts)
+    return density + log_jacobian(model, moved, frame.cuts, point)
 
 
 @kernel

@@ -1,15 +1,20 @@
 """Tuning the swaps' reach, the metric and the step, as warm-up goes."""
 
+from functools import partial
+
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray
+from cigam_bayes.inference.compiled.arrival import climb
 from cigam_bayes.inference.draws import Settings
 from cigam_bayes.inference.order.chain import Chain, Tuning
-from cigam_bayes.inference.order.hamiltonian import fill_hessian
+from cigam_bayes.inference.order.hamiltonian import fill_hessian, probe
 from cigam_bayes.inference.order.partners import NO_PAIRS
 from cigam_bayes.inference.order.swaps import Plan
 
 _FIRST_STEP = 0.3
+# A step below this, in the first share of warm-up, may mean that the chain is stranded far out.
+_STALLED_STEP, _CLIMBING_SHARE, _MOST_CLIMBS = 0.05, 0.25, 10
 # Keeps an axis finite along which the density happens to be flat.
 _LEAST_CURVATURE = 0.5
 _LONGEST_INTERVAL = 40  # iterations between measurements of the curvature
@@ -21,7 +26,7 @@ class Tuner:
     """Iterations adapt `tuning` in place by their `gains`, and stop at each of the `pauses`."""
 
     def __init__(self, chain: Chain, settings: Settings) -> None:
-        self._metric = Metric(chain)
+        self._chain, self._warmup, self._metric = chain, settings.warmup, Metric(chain)
         self._metric.measure(0)
         plan = Plan(np.maximum(np.arange(len(chain.state.values.r)) / 4, 2.0), NO_PAIRS, 0)
         step = np.array([_FIRST_STEP])
@@ -29,9 +34,26 @@ class Tuner:
         self.pauses, self.gains = _pauses(settings.warmup), _gains(settings.warmup)
 
     def reached(self, iteration: int) -> None:
-        """Renew the metric, if this is a pause."""
-        if iteration in self.pauses:
+        """At a pause, renew the metric, and help a stranded chain."""
+        if iteration not in self.pauses:
+            return
+        self._metric.measure(iteration)
+        if self.tuning.step[0] < _STALLED_STEP and iteration < _CLIMBING_SHARE * self._warmup:
+            self._climb(iteration)
+
+    def _climb(self, iteration: int) -> None:
+        state, path = self._chain.state, self._chain.path
+
+        def move() -> None:
+            for part, moved in zip(state.values, path.values, strict=True):
+                part[:] = moved
+
+        for _ in range(_MOST_CLIMBS):
+            if not climb(partial(probe, state, path), move, self.tuning.axes):
+                return
+            self._metric.forget()
             self._metric.measure(iteration)
+            self.tuning.step[0] = _FIRST_STEP
 
 
 class Metric:
@@ -45,6 +67,10 @@ class Metric:
         self._chain = chain
         self._curvatures: dict[int, FloatArray] = {}
         self.axes = np.eye(len(chain.path.point))
+
+    def forget(self) -> None:
+        """Drop the curvatures so far, as the chain is now somewhere else."""
+        self._curvatures.clear()
 
     def measure(self, iteration: int) -> None:
         """Add the curvature at the chain's state, and renew `axes` in place."""

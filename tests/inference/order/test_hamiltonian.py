@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cigam_bayes.inference.order.hamiltonian import fill_hessian, path_for, trajectory
+from cigam_bayes.inference.order.hamiltonian import fill_hessian, path_for, probe, trajectory
 from tests.inference.order.states import compiled, every_case, random_case
 
 
@@ -34,3 +34,24 @@ def test_the_hessian_is_symmetric(name):
     fill_hessian(state, path, hessian)
     assert np.trace(hessian) < 0
     np.testing.assert_allclose(hessian, hessian.T, atol=1e-4 * abs(hessian).max())
+
+
+@every_case
+def test_a_probe_gives_the_slope_of_its_density_and_leaves_the_state(name):
+    case = random_case(name)
+    path, before = path_for(case.state), case.density()
+    shift, pulls, spare = np.random.default_rng(0).normal(0, 1e-5, (3, 1, len(path.point)))
+    probe(case.state, path, 0 * shift, pulls)
+    rise = probe(case.state, path, shift, spare) - probe(case.state, path, -shift, spare)
+    assert rise / 2 == pytest.approx(np.vdot(pulls, shift), rel=1e-4)
+    assert case.density() == before
+
+
+@pytest.mark.parametrize(("log_length", "is_refused"), [(-10, False), (-50, True)])
+def test_a_leap_that_rounds_values_together_is_refused(log_length, is_refused):
+    state = random_case("learned").state
+    path = path_for(state)
+    shift, pulls = np.zeros((2, 1, len(path.point)))
+    shift[0, path.frame.cuts.shape[1] - 3] = log_length
+    assert (probe(state, path, shift, pulls) == -np.inf) == is_refused
+    assert (np.diff(path.values.r) == 0).any() == is_refused

@@ -136,3 +136,10 @@ def test_no_chain_stays_in_the_slight_mode_of_two_layer_les_miserables():
         cb.CIGAM([0.5, 1], 2), network("les-miserables"), chains=40, warmup=300, draws=50
     )
     assert ((draws.r > 0.5).sum(axis=2) < 18).mean(axis=1).max() < 0.2
+
+
+@slow
+def test_no_chain_is_stranded_on_its_way_in_to_a_large_network():
+    # The first chain's first leap is so long that it would round the top values together.
+    draws = sample(cb.CIGAM(), network("threads-ask-ubuntu"), chains=4, warmup=60, draws=10)
+    assert np.ptp((draws.lam / draws.log_c[..., 0]).mean(axis=1)) < 0.03
