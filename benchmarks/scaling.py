@@ -95,7 +95,8 @@ def rows(nodes: Sequence[int], is_log_normal: bool) -> Iterator[dict[str, object
         now = seconds_of(graph)
         for name, seconds in now.items():
             growth = f" (×{seconds / before[name]:.1f})" if before else ""
-            row[f"{name}, ms"] = f"{1000 * seconds:,.3g}{growth}"
+            rounded = float(f"{1000 * seconds:.3g}")
+            row[f"{name}, ms"] = f"{rounded:,g}{growth}"
         passes = (f"{now[name] / now['plain pass']:.0f}" for name in ("order", "hmc"))
         yield row | {"in passes": " and ".join(passes)}
         before = now
