@@ -15,10 +15,7 @@ from cigam_bayes.inference.order.chain import Chain, Tuning, batch_size, trace_f
 from cigam_bayes.inference.order.escapes import Escape
 from cigam_bayes.inference.order.partners import Movements
 from cigam_bayes.inference.order.swaps import Plan
-from cigam_bayes.inference.order.tuner import Tuner
-
-# What a chain does in this first share of warm-up says little about how it will mix.
-_ARRIVAL_SHARE = 0.25
+from cigam_bayes.inference.order.tuner import ARRIVAL_SHARE, Tuner
 
 # Rounds between draws: enough for a few nodes that move slowly, more if the parameters do too,
 # and fewer where a draw would then cost over `_WORK_OF_DRAW`, about a hundredth of a second.
@@ -36,7 +33,7 @@ class WarmUp:
         state, warmup = chain.state, settings.warmup
         self._chain, self._escape, self._tuner = chain, escape, Tuner(chain, settings)
         self._movements = Movements(len(state.values.r))
-        batch, self._settled = batch_size(state, escape.cost), int(_ARRIVAL_SHARE * warmup)
+        batch, self._settled = batch_size(state, escape.cost), int(ARRIVAL_SHARE * warmup)
         ends = {*self._tuner.pauses, *range(0, warmup, batch), self._settled, warmup}
         self._stops = dict(pairwise(sorted(ends)))
         self._trace = trace_for(state, min(batch, warmup))

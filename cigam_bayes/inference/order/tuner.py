@@ -12,9 +12,11 @@ from cigam_bayes.inference.order.hamiltonian import fill_hessian, probe
 from cigam_bayes.inference.order.partners import NO_PAIRS
 from cigam_bayes.inference.order.swaps import Plan
 
+# What a chain does in this first share of warm-up says little about how it will mix.
+ARRIVAL_SHARE = 0.25
 _FIRST_STEP = 0.3
-# A step below this, in the first share of warm-up, may mean that the chain is stranded far out.
-_STALLED_STEP, _CLIMBING_SHARE, _MOST_CLIMBS = 0.05, 0.25, 10
+# A step below this, while the chain arrives, may mean that it is stranded far out.
+_STALLED_STEP, _MOST_CLIMBS = 0.05, 10
 # Keeps an axis finite along which the density happens to be flat.
 _LEAST_CURVATURE = 0.5
 _LONGEST_INTERVAL = 40  # iterations between measurements of the curvature
@@ -38,7 +40,7 @@ class Tuner:
         if iteration not in self.pauses:
             return
         self._metric.measure(iteration)
-        if self.tuning.step[0] < _STALLED_STEP and iteration < _CLIMBING_SHARE * self._warmup:
+        if self.tuning.step[0] < _STALLED_STEP and iteration < ARRIVAL_SHARE * self._warmup:
             self._climb(iteration)
 
     def _climb(self, iteration: int) -> None:
