@@ -69,7 +69,10 @@ def test_xgi_agrees_on_who_sends(tmp_path):
 GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="{}">
 <node id="a"/><node id="b"/><node id="c"/>
 <edge source="c" target="a" {}/><edge source="a" target="b" {}/></graph></graphml>"""
+GML = """graph [ {} node [ id 1 label "a" ] node [ id 2 label "b" ] node [ id 3 label "c" ]
+edge [ source 3 target 1 {} ] edge [ source 1 target 2 {} ] ]"""
 LINKS = [{"source": "c", "target": "a"}, {"source": "a", "target": "b", "undirected": True}]
+TO_ONE = [{"source": 3, "target": 1}, {"source": 2, "target": 1}]
 
 
 @pytest.mark.parametrize(
@@ -77,6 +80,8 @@ LINKS = [{"source": "c", "target": "a"}, {"source": "a", "target": "b", "undirec
     [
         GRAPHML.format("directed", "", 'directed="false"'),
         GRAPHML.format("undirected", 'directed="true"', ""),
+        GML.format("directed 1", "", "directed 0"),
+        GML.format("", "directed 1", ""),
         json.dumps({"nodes": [{"id": name} for name in "abc"], "edges": LINKS}),
     ],
 )
@@ -106,6 +111,11 @@ def test_an_undirected_source_runs_both_ways(source):
         "dl n=3 format=nodelist1\ndata:\n3 1\n2 1\n",
         "graph [ directed 1 node [ id 1 ] node [ id 2 ] node [ id 3 ]"
         " edge [ source 3 target 1 ] edge [ source 2 target 1 ] ]",
+        "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ]"
+        " edge [ source 3 target 1 directed 1 ] edge [ source 2 target 1 directed 1 ] ]",
+        json.dumps({"directed": True, "links": TO_ONE}),
+        json.dumps({"graph": {"directed": True, "edges": TO_ONE}}),
+        json.dumps({"options": {"type": "directed"}, "edges": TO_ONE}),
         '[{"hypergraph_type": "DirectedHypergraph"}, {"type": "edge", "interaction": [[3], [1]]},'
         ' {"type": "edge", "interaction": [[2], [1]]}]',
     ],
@@ -116,6 +126,24 @@ def test_direction_is_kept_or_its_option_named(content):
         assert set(text(content, directed=True).edges) == {(3, 1), (2, 1)}
     with pytest.warns(InputWarning, match="directed=True"):
         assert not text(content).directed
+
+
+def test_a_line_of_sif_is_a_pair_for_each_target():
+    arcs = {("c", "a"), ("c", "b"), ("b", "a")}
+    with warnings.catch_warnings(action="error"):
+        assert set(text("c pd a b\nb pd a\n", format="sif", directed=True).edges) == arcs
+    with pytest.warns(InputWarning, match="'pp' usually have no direction"):
+        assert set(text("c pd a b\nb pp a\n", format="sif", directed=True).edges) == arcs
+
+
+def test_hypergraphx_lists_senders_and_then_receivers():
+    def document(interaction):
+        edge = {"type": "edge", "interaction": interaction, "metadata": {"weight": 2.5}}
+        return json.dumps([{"hypergraph_type": "DirectedHypergraph"}, edge])
+
+    assert weights(text(document([[3], [1, 2]]), directed=True)) == {(3, frozenset([1, 2])): 2.5}
+    with pytest.raises(InputError, match="2 senders"):
+        text(document([[1, 2], [3]]), directed=True)
 
 
 def test_matrices_run_from_row_to_column():

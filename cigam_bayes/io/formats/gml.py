@@ -6,6 +6,7 @@ from typing import Any
 
 from cigam_bayes.io.formats.graph_files import listing_of
 from cigam_bayes.io.listing import Listing
+from cigam_bayes.io.objects.graphs import UNDIRECTED
 from cigam_bayes.io.request import Request
 from cigam_bayes.network import limits
 
@@ -30,15 +31,23 @@ def read(text: str, request: Request) -> Listing:
         graphs = [value for key, value in _parse(text) if key == "graph" and type(value) is list]
         if len(graphs) != 1:
             raise ValueError(f"it holds {len(graphs)} graphs")
-        graph = nx.MultiDiGraph() if ("directed", 1) in graphs[0] else nx.MultiGraph()
+        # Gephi marks direction edge by edge, and that overrules the graph's, whose default is 0.
+        edges, default = _records(graphs[0], "edge"), int(("directed", 1) in graphs[0])
+        are_arcs = [edge.pop("directed", default) == 1 for edge in edges]
+        if any(are_arcs):
+            request.ignored.add("direction")
+        is_directed = default or (request.directed and any(are_arcs))
+        graph = nx.MultiDiGraph() if is_directed else nx.MultiGraph()
         for number, node in enumerate(_records(graphs[0], "node"), start=1):
             if (name := node.pop("id", None)) is None or name in graph:
                 raise ValueError(f"node {number} has no id of its own")
             graph.add_nodes_from([(name, node)])
-        for number, edge in enumerate(_records(graphs[0], "edge"), start=1):
+        for number, edge in enumerate(edges, start=1):
             ends = edge.pop("source", None), edge.pop("target", None)
             if not all(end in graph for end in ends):
                 raise ValueError(f"edge {number} joins {ends}, which are not both ids of nodes")
+            if is_directed and not are_arcs[number - 1]:
+                edge[UNDIRECTED] = True
             graph.edges[*ends, graph.add_edge(*ends)].update(edge)
     return listing_of(graph, "GML", ("label", "name"), request)
 

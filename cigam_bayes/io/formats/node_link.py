@@ -28,8 +28,6 @@ def read(document: Any, request: Request) -> Listing:
     if listed_links is None:
         raise request.error("Node-link JSON has an array 'links' or 'edges'. Leave format out.")
     request.note("Read as node-link JSON.")
-    if mapping_in(document).get("directed") is True:
-        request.ignored.add("direction")
     nodes = [_flat(node) if isinstance(node, dict) else {"id": node} for node in listed_nodes]
     links = list(map(_flat, listed_links))
     pairs = [_pair(link, number, request) for number, link in enumerate(links)]
@@ -39,7 +37,10 @@ def read(document: Any, request: Request) -> Listing:
     listing = Listing.of_edges(edges, dict(zip(ids, nodes, strict=True)))
     if nodes and (unlisted := listing.labels[len(set(ids)) :]):
         request.doubt(f"Also counted, though not among the nodes: {name_some(unlisted)}.")
-    undirected = np.array([_is_undirected(link, document) for link in links], dtype=bool)
+    stated = [_is_directed(link, document) for link in links]
+    if True in stated:
+        request.ignored.add("direction")
+    undirected = np.array([is_directed is False for is_directed in stated], dtype=bool)
     if request.directed:
         links += [link for link, marked in zip(links, undirected, strict=True) if marked]
     listing = weighed(listing.both_ways(undirected, request), links, request)
@@ -48,15 +49,16 @@ def read(document: Any, request: Request) -> Listing:
     return typed(by_sides(listing, request))
 
 
-def _is_undirected(link: Record, document: Any) -> bool:
-    """Whether the link, or else its graph, says so. D3 and Cytoscape say nothing."""
+def _is_directed(link: Record, document: Any) -> bool | None:
+    """What the link, or else its graph, says. D3 and Cytoscape say nothing."""
     top = mapping_in(document)
     for record in (link, top, mapping_in(top.get("graph"))):
         if isinstance(record.get("directed"), bool):
-            return not record["directed"]
-    return (
-        link.get("undirected") is True or mapping_in(top.get("options")).get("type") == "undirected"
-    )
+            return record["directed"]
+    kind = mapping_in(top.get("options")).get("type")  # Graphology's
+    if link.get("undirected") is True or kind == "undirected":
+        return False
+    return True if kind == "directed" else None
 
 
 def _parts(document: Any) -> tuple[list[Any], list[Any] | None]:

@@ -8,6 +8,7 @@ from cigam_bayes.io.request import Request
 from cigam_bayes.network.numerals import looks_numeric
 
 _KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}  # those of Cytoscape's manual
+_SYMMETRIC_KINDS = {"pp", "gl"}  # between two proteins, or two genes
 
 
 def is_sif(text: str) -> bool:
@@ -51,6 +52,11 @@ def read(text: str, request: Request) -> Listing:
             kinds[row[1]] += 1
             pairs += [(row[0], partner) for partner in row[2:]]
     request.note(f"Read as SIF, with the interactions {name_some(kinds) or 'none'} taken alike.")
+    if request.directed and (symmetric := sorted(_SYMMETRIC_KINDS & kinds.keys())):
+        request.doubt(
+            f"Interactions of the kind {name_some(symmetric)} usually have no direction. They were "
+            "taken to run from the first node of their line."
+        )
     return typed(Listing.of_edges(pairs, alone))
 
 
