@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,13 +13,17 @@ import numpy as np
 import pandas as pd
 import pytest
 import stanli
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 import cigam_bayes as cb
+from benchmarks.group_choice import planted
 from cigam_bayes.fitting import family_for
 from cigam_bayes.inference.engines.cmdstan import CmdStan
 from cigam_bayes.inference.engines.interface import PROGRAMS, program_path
 from cigam_bayes.inference.engines.source import blocks_of, declared
 from cigam_bayes.inference.engines.toolchain import build_variables
+from cigam_bayes.models.family import MODELS
 from tests.models.conformance.cases import CASES
 from tests.stan.comparing import assert_same_posterior
 
@@ -41,29 +46,69 @@ import numpy as np
 from cmdstanpy import CmdStanModel
 
 model = CmdStanModel(stan_file="model.stan")
-fit = model.sample(data="data.json", inits="inits.json", chains=2, iter_warmup=500, seed=1)
+fit = model.sample(data="data.json", inits="inits.json", chains=2, iter_sampling=2000, seed=1)
 np.savez("draws.npz", **fit.stan_variables())
 assert "cigam_bayes" not in sys.modules
 """
 
 
+def with_weights(edges, **kind):
+    return cb.Hypergraph(edges, weights=np.random.default_rng(0).lognormal(size=len(edges)), **kind)
+
+
+ARCS = list(nx.DiGraph(nx.scale_free_graph(25, delta_in=1, delta_out=1, seed=1)).edges)
+WOMEN = nx.davis_southern_women_graph()
+TAKEN_AWAY = {
+    "paper": (cb.CIGAM(), KARATE),
+    "gamma": (WEIGHTED, KARATE),
+    "groups": (cb.GroupedCIGAM(2), planted(2, size=12, degree=8)[0]),
+    "directed": (cb.DirectedCIGAM(weighted=True), with_weights(ARCS, directed=True)),
+    "two-mode": (cb.TwoModeCIGAM(), cb.Hypergraph(WOMEN, two_mode=True)),
+}
+
+
+def with_matched_groups(theirs, ours):
+    """Stan numbers the groups as its start does, and a fit by their shares of the edges."""
+    distances = cdist(*(np.asarray(one["r"]).mean(axis=(0, 1)) for one in (ours, theirs)))
+    order = linear_sum_assignment(distances)[1]
+    return theirs | {name: theirs[name][:, :, order] for name in ("lam", "zeta", "r")}
+
+
 @pytest.mark.cmdstan
 @pytest.mark.usefixtures("cmdstan")
-def test_plain_cmdstanpy_gets_the_fits_posterior(tmp_path):
+@pytest.mark.parametrize("name", TAKEN_AWAY)
+def test_plain_cmdstanpy_gets_the_fits_posterior(name, tmp_path):
     import cmdstanpy
 
-    CmdStan().build(program_path("gamma_latent"))  # a first build must have CmdStan to itself
-    WEIGHTED.stan_program(KARATE).write(tmp_path)
+    model, graph = TAKEN_AWAY[name]
+    program = model.stan_program(graph)
+    program.write(tmp_path)
+    CmdStan().build(program._program.path)  # a first build must have CmdStan to itself
     variables = os.environ | build_variables(Path(cmdstanpy.cmdstan_path()))  # as activation would
     command = [sys.executable, "-c", PLAIN_CMDSTANPY]
     done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
-    fit = WEIGHTED.sample(KARATE, chains=2, warmup=500, seed=1, sampler="hmc", progress=False)
+    family = model._family(graph)
+    fit = model.sample(graph, chains=2, seed=1, sampler=family.compiled_sampler, progress=False)
     with np.load(tmp_path / "draws.npz") as saved:
-        theirs = {name: one.reshape(2, 1000, *one.shape[1:]) for name, one in saved.items()}
-    ours = fit.idata.posterior.sel(node=pd.read_csv(tmp_path / "nodes.csv")["node"].to_numpy())
-    assert_same_posterior(theirs, ours, fit._posterior.family.shapes())
+        theirs = {name: one.reshape(2, -1, *one.shape[1:]) for name, one in saved.items()}
+    ours = fit.idata.posterior
+    labels = pd.read_csv(tmp_path / "nodes.csv", dtype=str)["node"]
+    assert labels.tolist() == list(map(str, graph.nodes))
+    theirs = with_matched_groups(theirs, ours) if name == "groups" else theirs
+    assert_same_posterior(theirs, ours, family.shapes())
+
+
+def test_every_model_is_taken_away():
+    assert {model._name for model, _ in TAKEN_AWAY.values()} == set(MODELS) - {"Toy"}
+
+
+def test_ci_says_when_it_cannot_install_cmdstan(tmp_path):
+    script = Path(__file__).parents[2] / ".ci" / "cmdstan"
+    bare = {"PATH": str(tmp_path)}
+    done = subprocess.run([shutil.which("bash"), script], env=bare, capture_output=True, text=True)
+    assert done.returncode == 77 and "nothing was tested on CmdStan" in done.stdout
 
 
 @pytest.mark.parametrize("use", USES)
