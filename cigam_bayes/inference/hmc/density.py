@@ -90,7 +90,7 @@ def log_density(
     """Fill the gradient and the buffers, and give the log density, or −∞ outside its support.
 
     Unless `exact`, any finite number will do. The gradient may be approximate, provided that it
-    depends on the point alone.
+    depends only on the point and on `exact`, which is set at both ends of a trajectory.
     """
     raise NotImplementedError("Only compiled code can call this.")
 

@@ -6,6 +6,7 @@ absent pairs are listed, all pairs have been counted as absent, and each edge gi
 
 import math
 
+from cigam_bayes.aliases import IntArray
 from cigam_bayes.inference.compiled.compilation import routine
 from cigam_bayes.inference.compiled.elementary import exp, over_expm1, p_over_mu, sum_of_logs
 from cigam_bayes.inference.compiled.vectors import dot
@@ -23,7 +24,12 @@ from cigam_bayes.models.directed.hmc.target import (
 @routine
 def edge_terms(target: Target, at: Buffers, exact: bool) -> float:
     """Adds to `d_x` and `d_base`."""
-    total = _one_way_pairs(target, at, exact) + _larger_edges(target, at)
+    count = target.constants.n_one_way
+    first, second = target.first[:count], target.others[:count]
+    if len(target.light) and not exact:
+        first, second = target.heavy[0], target.heavy[1]
+        _light_pairs(target, at)
+    total = _one_way_pairs(target, at, first, second, exact) + _larger_edges(target, at)
     if target.constants.directed:
         total += _mutual_pairs(target, at, exact)
     return total + _listed_absences(target, at)
@@ -36,15 +42,31 @@ def _top_rate(at: Buffers, rate: int) -> float:
 
 
 @routine
-def _one_way_pairs(target: Target, at: Buffers, exact: bool) -> float:
+def _light_pairs(target: Target, at: Buffers) -> None:
+    """The gradient of about Σ μ / 2; see `light_pairs.py`."""
+    n, size = target.role_starts[1], len(at.activity)
+    of_s = dot(target.light, at.activity, n)
+    of_t = dot(target.light[n:], at.activity[n:], size - n)
+    half = _top_rate(at, 0) / 2
+    for start, stop, factor in ((0, n, half * of_t), (n, size, half * of_s)):
+        light, activity, d_x = target.light[start:], at.activity[start:], at.d_x[start:]
+        for i in range(stop - start):
+            d_x[i] += factor * light[i] * activity[i]
+    at.d_base[0] += half * of_s * of_t
+
+
+@routine
+def _one_way_pairs(
+    target: Target, at: Buffers, firsts: IntArray, seconds: IntArray, exact: bool
+) -> float:
     """Σ log(p / μ). Their Σ log μ needs only the degrees, and is left to the caller."""
     count, activity, d_x = target.constants.n_one_way, at.activity, at.d_x
     given_back = 0.0 if target.constants.lists_absent else 1.0
     top, mu, work = _top_rate(at, 0), at.chunk[0], at.chunk[1]
     total = d_base = 0.0
-    for start in range(0, count, CHUNK):
-        size = min(CHUNK, count - start)
-        first, second = target.first[start : start + size], target.others[start : start + size]
+    for start in range(0, len(firsts), CHUNK):
+        first, second = firsts[start : start + CHUNK], seconds[start : start + CHUNK]
+        size = len(first)
         for e in range(size):
             mu[e] = top * activity[first[e]] * activity[second[e]]
         if exact:

@@ -45,7 +45,8 @@ class RoleDensity(Density):
         self.problem, self.data = problem, target_of(problem)
         self.scale = point_of(_scales(problem), len(problem.sizes))
         data, self._first_u = self.data, len(self.scale) - len(self.data.share)
-        members = len(data.first) + len(data.others)
+        n_light = data.constants.n_one_way - data.heavy.shape[1]
+        members = len(data.first) + len(data.others) - 2 * n_light
         self.gradient_cost = int(
             1000
             + 2 * (members * (1 + problem.weighted) + data.absent.size)

@@ -10,6 +10,7 @@ import numpy as np
 
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.models.common.scalar_prior import ScalarPrior
+from cigam_bayes.models.directed.hmc.light_pairs import light_pairs
 from cigam_bayes.models.directed.problem import Arrays, RoleProblem
 from cigam_bayes.network.cleaning import offsets_of
 
@@ -56,6 +57,8 @@ class Target(NamedTuple):
     size_starts: IntArray  # (size + 1,) among the edges
     first: IntArray  # (edge,)
     others: IntArray
+    heavy: IntArray  # (role, pair) the one-way pairs that are not light; see `light_pairs.py`
+    light: FloatArray  # (rank,) stands for the others, if there are any
     absent: IntArray  # (role, pair)
     absent_share: FloatArray
     log_weights: FloatArray
@@ -92,6 +95,8 @@ def target_of(problem: RoleProblem) -> Target:
     (absent, shares), others = problem.listed, edges.others + starts[1]
     mutual = slice(edges.n_one_way, edges.n_one_way + 2 * edges.n_mutual)
     unreturned = np.append(np.delete(edges.first, mutual), np.delete(others, mutual))
+    is_light, light = light_pairs(problem)
+    heavy = np.flatnonzero(~is_light)
     constants = Constants(
         lam_power=float(prior.lam_power),
         lam_rate=float(prior.lam_rate),
@@ -124,6 +129,8 @@ def target_of(problem: RoleProblem) -> Target:
         # Unsigned, so that Numba need not look for negative indices.
         first=edges.first.astype(np.uint32),
         others=others.astype(np.uint32),
+        heavy=np.array([edges.first[heavy], others[heavy]], dtype=np.uint32),
+        light=light,
         absent=np.ascontiguousarray((absent + starts[:2]).T, dtype=np.uint32),
         absent_share=shares,
         log_weights=problem.log_weights,
