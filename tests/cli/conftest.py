@@ -10,7 +10,8 @@ PYTHON = re.compile(
     r"\b(?:cb|pd|az)\.\w+|\bg\.\w+\("  # a module's or a network's member
     r"|\w\((?:\)|\.\.\.|g\b)"  # a call
     r"|\s\.[a-z_]{8,}"  # a result's attribute, which is longer than a file's suffix
-    r"|(?<=[ (])(?!shape=|rate=|minimum=|sd=)[a-z_]{2,}="  # an argument, but for those of a prior
+    # An argument, but for a condition and those of a prior:
+    r"|(?<=[ (])(?<!--where )(?!shape=|rate=|minimum=|sd=)[a-z_]{2,}="
 )
 
 
