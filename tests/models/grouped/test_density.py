@@ -10,9 +10,11 @@ import stanli
 from scipy import stats
 
 import cigam_bayes as cb
+from cigam_bayes.inference.compiled.compilation import kernel
 from cigam_bayes.inference.engines.cmdstan import with_includes
 from cigam_bayes.inference.engines.interface import program_path
 from cigam_bayes.inference.hmc import transition
+from cigam_bayes.inference.hmc.density import log_density
 from cigam_bayes.inference.hmc.metric import diagonal_metric
 from cigam_bayes.models.common.priors import LEVEL_SD, LOG_TOTAL_SD
 from cigam_bayes.models.common.weight_law import weight_scale
@@ -33,6 +35,11 @@ MODELS = {
     "fixed-gamma": cb.GroupedCIGAM(2, gamma=0.4, sizes=[2, 3, 4, 6]),
 }
 every_model = pytest.mark.parametrize("name", [*MODELS, "complete"])
+
+
+@kernel
+def _gradient(data, buffers, point, gradient, exact):
+    log_density(data, buffers, point, gradient, exact)
 
 
 @cache
@@ -141,6 +148,16 @@ def test_stan_and_the_kernel_have_one_density_and_one_gradient(name):
         np.testing.assert_allclose(state.gradient[used], gradient, rtol=1e-7, atol=1e-7)
         gaps.append(state.statistics[transition.DENSITY] - density)
     assert gaps[0] == pytest.approx(gaps[1], abs=1e-7)
+
+
+@every_model
+def test_leapfrogs_gradient_is_close_to_the_exact_one(name):
+    density = GroupedDensity(problem_of(name))
+    point, gradients = density.start(np.random.default_rng(1)), []
+    for exact in (True, False):
+        gradients.append(np.zeros(len(point)))
+        _gradient(density.data, density.buffers(), point, gradients[-1], exact)
+    assert 0 < np.abs((gradients[0] - gradients[1]) * density.scale).max() < 1e-3
 
 
 @pytest.mark.parametrize("name", ["two", "weighted", "fixed-gamma"])

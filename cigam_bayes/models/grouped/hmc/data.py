@@ -86,7 +86,6 @@ class Buffers(NamedTuple):
     log_totals: FloatArray
     total_grads: FloatArray
     # These are for one chunk of edges.
-    tops: FloatArray  # in lanes
     mus: FloatArray  # in lanes
     peaks: FloatArray  # (edge,)
     sums: FloatArray
@@ -158,7 +157,7 @@ def buffers_for(data: GroupedData) -> Buffers:
         rows=buffer(n_blocks, largest, n),
         **{name: buffer(n_blocks, n) for name in by_node.split()},
         **{name: buffer(n_blocks, largest) for name in ("row_totals", "log_totals", "total_grads")},
-        **{name: buffer(n_blocks, data.chunk) for name in ("tops", "mus")},
+        mus=buffer(n_blocks, data.chunk),
         **{
             name: buffer(data.chunk // WIDTH)
             for name in ("peaks", "sums", "log_mus", "log_mu_grads")

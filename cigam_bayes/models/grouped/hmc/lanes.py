@@ -201,6 +201,16 @@ def exp(x: Lanes) -> Lanes:
 
 
 @inlined
+def rough_exp(x: Lanes) -> Lanes:
+    """As `exp`, to a relative 4e-6."""
+    x = smaller(larger(x, -LARGEST_EXPONENT), LARGEST_EXPONENT)
+    rounded = x * (1 / math.log(2)) + _ROUNDER
+    c, rest = _INVERSE_FACTORIALS, x - (rounded - _ROUNDER) * math.log(2)
+    series = c[2] + rest * (c[3] + rest * (c[4] + rest * c[5]))
+    return _power_of_two(rounded) * (1.0 + rest * (1.0 + rest * series))
+
+
+@inlined
 def exprel_near_zero(x: Lanes) -> Lanes:
     """(e^x − 1) / x for |x| up to 0.35, by its series."""
     c, x2 = _INVERSE_FACTORIALS, x * x

@@ -1,6 +1,7 @@
 """The edges' and the weights' terms at given ranks, with the prior on each log E[g, k]."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from cigam_bayes.models.grouped.hmc.candidate_sums import (
 from cigam_bayes.models.grouped.hmc.data import GAMMA, LOG_C, RATIO, SD, Buffers, GroupedData
 from cigam_bayes.models.grouped.hmc.lanes import (
     WIDTH,
+    Lanes,
     aligned,
     every,
     exp,
@@ -25,6 +27,7 @@ from cigam_bayes.models.grouped.hmc.lanes import (
     load,
     log,
     max_across,
+    rough_exp,
     smaller,
     store,
     sum_across,
@@ -34,6 +37,7 @@ from cigam_bayes.models.grouped.hmc.lanes import (
 # network that ranks can predict perfectly goes so far. It is held back, and the fit says so.
 PRECISE_LOG_RATE = 24.0
 _LARGEST_LOG_RATE = 200.0  # the prior there is below e^−600 of its peak
+_LARGEST_ROUGH_SIZE = 8  # the μ of a larger edge can be too small for `rough_exp`
 # Rows of `Buffers.by_group`.
 _MIDDLING, _MIDDLING_GRAD, _OFFSET, _OFFSET_GRAD = range(4)
 _LANE_NUMBERS = np.arange(float(WIDTH))
@@ -113,25 +117,20 @@ def log_likelihood(
 def _present_terms(data: GroupedData, buffers: Buffers, index: int, exact: bool) -> float:
     """The terms of one size's edges, a chunk at a time, and their gradient in its offsets."""
     size, n_edges = data.sizes[index], data.starts[index + 1] - data.starts[index]
-    peaks, sums, total = buffers.peaks, buffers.sums, 0.0
+    sums, total = buffers.sums, 0.0
     fill(buffers.by_group[_OFFSET_GRAD], 0.0)
     for first in range(0, n_edges, data.chunk):
         count = min(data.chunk, n_edges - first)
         members = data.members[data.member_starts[index] + first * size :]
         # With the size known, the compiler unrolls the loops over members.
-        for block in range(len(data.used)):
-            if size == 2:
-                _score_edges(buffers, block, members, 2, count)
-            elif size == 3:
-                _score_edges(buffers, block, members, 3, count)
-            else:
-                _score_edges(buffers, block, members, size, count)
-        for block in range(len(data.used)):
-            mus = aligned(buffers.mus[block])
-            for edge in range(count):
-                mu = exp(load(mus, edge) - peaks[edge])
-                store(mus, edge, mu)
-                sums[edge] = sum_across(mu) + (sums[edge] if block else 0.0)
+        if exact or size > _LARGEST_ROUGH_SIZE:
+            _set_relative_mus(data, buffers, members, size, count)
+        elif size == 2:
+            _set_rough_mus(data, buffers, members, 2, count)
+        elif size == 3:
+            _set_rough_mus(data, buffers, members, 3, count)
+        else:
+            _set_rough_mus(data, buffers, members, size, count)
         total += _presence(buffers, count, data.open[index], exact | (len(data.log_weights) > 0))
         if len(data.log_weights):
             total += _weight_terms(data, buffers, index)
@@ -148,25 +147,56 @@ def _present_terms(data: GroupedData, buffers: Buffers, index: int, exact: bool)
 
 
 @inlined
-def _score_edges(buffers: Buffers, block: int, members: IntArray, size: int, count: int) -> None:
-    """Fill `mus` with each log μ[g], `tops` with the top ranks, and `peaks` with max log μ[g]."""
-    r, tops, mus = (
-        aligned(buffers.r[block]),
-        aligned(buffers.tops[block]),
-        aligned(buffers.mus[block]),
-    )
+def _top_and_total(r: Any, members: IntArray, size: int, edge: int) -> tuple[Lanes, Lanes]:
+    """The highest of an edge's ranks, and their sum."""
+    top = total = load(r, np.int64(members[np.uint64(edge * size)]))
+    for slot in range(1, size):
+        rank = load(r, np.int64(members[np.uint64(edge * size + slot)]))
+        top, total = larger(top, rank), total + rank
+    return top, total
+
+
+@routine
+def _set_relative_mus(
+    data: GroupedData, buffers: Buffers, members: IntArray, size: int, count: int
+) -> None:
+    """Fill `peaks` with each edge's max log μ[g], and `mus` and their `sums` in units of that."""
     of_all = buffers.values[LOG_C] * buffers.values[GAMMA]
-    of_top, offset = buffers.values[LOG_C] - of_all, load(buffers.by_group[_OFFSET], block)
-    peaks = buffers.peaks
+    of_top, peaks, sums = buffers.values[LOG_C] - of_all, buffers.peaks, buffers.sums
+    for block in range(len(data.used)):
+        r, mus = aligned(buffers.r[block]), aligned(buffers.mus[block])
+        offset = load(buffers.by_group[_OFFSET], block)
+        for edge in range(count):
+            top, total = _top_and_total(r, members, size, edge)
+            log_mu = of_top * top + (of_all * total + offset)
+            store(mus, edge, log_mu)
+            peaks[edge] = max(max_across(log_mu), peaks[edge]) if block else max_across(log_mu)
+    for block in range(len(data.used)):
+        mus = aligned(buffers.mus[block])
+        for edge in range(count):
+            mu = exp(load(mus, edge) - peaks[edge])
+            store(mus, edge, mu)
+            sums[edge] = sum_across(mu) + (sums[edge] if block else 0.0)
+
+
+@inlined
+def _set_rough_mus(
+    data: GroupedData, buffers: Buffers, members: IntArray, size: int, count: int
+) -> None:
+    """The same to five digits, which is enough for leapfrog. A small edge's μ needs no unit."""
+    of_all = buffers.values[LOG_C] * buffers.values[GAMMA]
+    of_top, peaks, sums = buffers.values[LOG_C] - of_all, buffers.peaks, buffers.sums
+    for block in range(len(data.used)):
+        r, mus = aligned(buffers.r[block]), aligned(buffers.mus[block])
+        offset = load(buffers.by_group[_OFFSET], block)
+        for edge in range(count):
+            top, total = _top_and_total(r, members, size, edge)
+            store(mus, edge, rough_exp(of_top * top + (of_all * total + offset)))
     for edge in range(count):
-        top = total = load(r, np.int64(members[np.uint64(edge * size)]))
-        for slot in range(1, size):
-            rank = load(r, np.int64(members[np.uint64(edge * size + slot)]))
-            top, total = larger(top, rank), total + rank
-        log_mu = of_top * top + (of_all * total + offset)
-        store(tops, edge, top)
-        store(mus, edge, log_mu)
-        peaks[edge] = max(max_across(log_mu), peaks[edge]) if block else max_across(log_mu)
+        mu = load(aligned(buffers.mus[0]), edge)
+        for block in range(1, len(data.used)):
+            mu += load(aligned(buffers.mus[block]), edge)
+        peaks[edge], sums[edge] = 0.0, sum_across(mu)
 
 
 @routine
@@ -194,19 +224,17 @@ def _spread_gradient(
 ) -> None:
     """Share each edge's gradient among the groups, and pass it on to the members."""
     r, r_grad = aligned(buffers.r[block]), aligned(buffers.r_grad[block])
-    tops, mus = aligned(buffers.tops[block]), aligned(buffers.mus[block])
-    gamma, factors = buffers.values[GAMMA], buffers.sums
+    mus, gamma, factors = aligned(buffers.mus[block]), buffers.values[GAMMA], buffers.sums
     offset_grad, gamma_grad = every(0.0), every(0.0)
     for edge in range(count):
-        as_top, top = load(mus, edge) * factors[edge], load(tops, edge)
-        as_other, rest = gamma * as_top, 0.0 - top
+        top, total = _top_and_total(r, members, size, edge)
+        as_top = load(mus, edge) * factors[edge]
+        as_other = gamma * as_top
         for slot in range(size):
             node = np.int64(members[np.uint64(edge * size + slot)])
-            rank = load(r, node)
-            store(r_grad, node, load(r_grad, node) + if_less(rank, top, as_other, as_top))
-            rest += rank
+            store(r_grad, node, load(r_grad, node) + if_less(load(r, node), top, as_other, as_top))
         offset_grad += as_top
-        gamma_grad += as_top * rest
+        gamma_grad += as_top * (total - top)
     so_far = buffers.by_group[_OFFSET_GRAD]
     store(so_far, block, load(so_far, block) + offset_grad)
     buffers.value_grads[GAMMA] += buffers.values[LOG_C] * sum_across(gamma_grad)
