@@ -23,7 +23,7 @@ from cigam_bayes.keywords import check_keywords, keywords_of
 from cigam_bayes.models.arguments import expectations, simulation
 from cigam_bayes.models.arguments.scenario import further_values, law_for
 from cigam_bayes.models.common.law import weight_terms
-from cigam_bayes.models.common.priors import Priors, priors_from
+from cigam_bayes.models.common.priors import Priors
 from cigam_bayes.models.common.rank_law import rank_term
 from cigam_bayes.models.common.scenario import checked_lam
 from cigam_bayes.models.common.specification import (
@@ -235,12 +235,11 @@ class CIGAM(Specification, SampledModel, name="CIGAM"):
     @classmethod
     def _restored(
         cls,
-        record: dict[str, Any],
+        choices: dict[str, Any],
         graph: Hypergraph,
         ranks: FloatArray | None,
         features: Features | None,
     ) -> OneRankFamily:
-        choices: dict[str, Any] = record | {"priors": priors_from(record["priors"])}
         sizes, used = choices.pop("sizes_used"), choices.pop("zeta_used")
         if isinstance(choices["zeta"], dict):
             choices["zeta"] = {int(size): value for size, value in choices["zeta"].items()}

@@ -13,7 +13,7 @@ from cigam_bayes.errors import InputError, call, check_count, either, setting
 from cigam_bayes.fitting import SampledModel
 from cigam_bayes.keywords import checking_keywords
 from cigam_bayes.models.common.law import weight_terms
-from cigam_bayes.models.common.priors import Priors, priors_from
+from cigam_bayes.models.common.priors import Priors
 from cigam_bayes.models.common.rank_law import rank_term
 from cigam_bayes.models.common.scenario import checked_lam, generator_for
 from cigam_bayes.models.common.simulation import draw_hypergraph
@@ -182,12 +182,11 @@ class GroupedCIGAM(SampledModel, name="GroupedCIGAM"):
     @classmethod
     def _restored(
         cls,
-        record: dict[str, Any],
+        choices: dict[str, Any],
         graph: Hypergraph,
         ranks: FloatArray | None,
         features: Features | None,
     ) -> GroupedFamily:
-        choices: dict[str, Any] = record | {"priors": priors_from(record["priors"])}
         if (scores := choices.pop("scores")) is not None:
             scores = pd.DataFrame.from_dict(scores, "tight")
         return cls(**choices)._family(graph, scores=scores)

@@ -28,7 +28,6 @@ from cigam_bayes.models.common.prior_densities import shared_log_prior
 from cigam_bayes.models.common.priors import (
     Priors,
     prior_terms,
-    priors_from,
     priors_record,
     priors_text,
 )
@@ -112,13 +111,12 @@ class Model(ABC):
     @classmethod
     def _restored(
         cls,
-        record: dict[str, Any],
+        choices: dict[str, Any],
         graph: Hypergraph,
         ranks: FloatArray | None,
         features: Features | None,
     ) -> Family:
-        """Undo `_record`."""
-        choices = record | {"priors": priors_from(record["priors"])}
+        """Undo `_record`. The priors among these choices are a `Priors` again."""
         return cls(**choices)._family(graph, ranks, features)
 
     def _simulate_new(

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import expit
 
 import cigam_bayes as cb
-from cigam_bayes.models.common.lam_given_ranks import draw_lam
+from cigam_bayes.models.common.lam_given_ranks import draw_lam_given_ranks
 from cigam_bayes.models.common.priors import prior_terms
 from cigam_bayes.models.common.rank_law import rank_term
 from tests.support import network, reference
@@ -95,7 +95,7 @@ def test_planted_feature_weights_are_recovered(engine):
 @pytest.mark.parametrize(("mean_rank", "n"), [(0.2, 30), (0.7, 30), (0.01, 100_000)])
 def test_lam_given_ranks_against_a_grid(mean_rank, n):
     prior, rng = prior_terms(cb.Priors()), np.random.default_rng(0)
-    draws = draw_lam(np.full(1000, mean_rank), n, prior, rng)
+    draws = draw_lam_given_ranks(np.full(1000, mean_rank), n, prior, rng)
     grid = np.linspace(1e-4, 120, 400_000)
     logs = np.log(grid) - 2 * grid + n * (np.log(grid / -np.expm1(-grid)) - grid * mean_rank)
     weights = np.exp(logs - logs.max())

@@ -77,7 +77,7 @@ def rate_boundaries(lam: float, r: FloatArray) -> Iterator[str]:
         yield "λ is on the boundary λ → ∞, because every rank is 0."
 
 
-def draw_lam(
+def draw_lam_given_ranks(
     mean_rank: FloatArray, n_nodes: int, prior: PriorTerms, rng: np.random.Generator
 ) -> FloatArray:
     """One λ for each mean rank, by inverting its distribution function on a grid in log λ."""

@@ -290,11 +290,14 @@ class DirectedFamily(RoleFamily):
         return f"{text}; weighted" if self.model.weighted else text
 
     def meaning(self, joint: JointDraws) -> str:
+        if self.returned == 1 and self.sizes[-1] == 2:
+            return (
+                "Every tie is returned, so only weights can tell sending from receiving.\nThe ties "
+                "fix the product of the two c. Do not read either c alone, or the reciprocity."
+            )
         lines = [_spread_meaning(joint, ("senders", "receivers"))]
         if self.returned == 0:
             lines.append("No tie is returned, so the data give reciprocity only an upper limit.")
-        elif self.returned == 1:
-            lines.append("Every tie is returned, so only weights can tell sending from receiving.")
         elif np.quantile(joint["log_reciprocity"], 0.05) > math.log(0.02):
             lines.append(
                 f"{self.returned:.0%} of the ties are returned, more than the ranks explain."

@@ -10,7 +10,7 @@ from scipy.special import expit
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.errors import InputError, option
 from cigam_bayes.inference.draws import chain_of
-from cigam_bayes.models.common.lam_given_ranks import draw_lam
+from cigam_bayes.models.common.lam_given_ranks import draw_lam_given_ranks
 from cigam_bayes.models.common.priors import LEVEL_SD
 from cigam_bayes.models.common.specification import Design
 from cigam_bayes.models.gamma.communities import competing_shifts
@@ -90,7 +90,9 @@ class GammaProblem:
         if self.mode is None:
             parts["lam"] = found["lam"]
         else:
-            parts["lam"] = draw_lam(found["mean_rank"], design.n_nodes, design.prior, rng)
+            parts["lam"] = draw_lam_given_ranks(
+                found["mean_rank"], design.n_nodes, design.prior, rng
+            )
         if self.features is not None:
             parts["weights"] = found["weights"].reshape(n_draws, -1)
             parts["intercept"] = found["intercept"]

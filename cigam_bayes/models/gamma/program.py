@@ -9,7 +9,7 @@ import numpy as np
 from cigam_bayes.inference.engines.interface import program_path
 from cigam_bayes.inference.nuts import Outputs
 from cigam_bayes.models.common import priors
-from cigam_bayes.models.common.lam_given_ranks import draw_lam
+from cigam_bayes.models.common.lam_given_ranks import draw_lam_given_ranks
 from cigam_bayes.models.common.specification import Design
 from cigam_bayes.models.common.stan_data import prior_data
 from cigam_bayes.models.gamma.geometry import Geometry
@@ -25,7 +25,9 @@ class GammaProgram(OneRankProgram):
     def parameters(self, outputs: Outputs, rng: np.random.Generator) -> Outputs:
         values, design = super().parameters(outputs, rng), self.design
         if "mean_rank" in values:
-            values["lam"] = draw_lam(values.pop("mean_rank"), design.n_nodes, design.prior, rng)
+            values["lam"] = draw_lam_given_ranks(
+                values.pop("mean_rank"), design.n_nodes, design.prior, rng
+            )
         return values | {"log_c": values["log_c"].reshape(-1, 1)}
 
 
@@ -114,6 +116,6 @@ def _inits(problem: GammaProblem, rng: np.random.Generator) -> dict[str, Any]:
     if problem.features is not None:
         return inits | {"weights": start.u[:-1], "intercept": float(start.u[-1])}
     if problem.r is not None:
-        lam = draw_lam(problem.r.mean(keepdims=True), design.n_nodes, design.prior, rng)
+        lam = draw_lam_given_ranks(problem.r.mean(keepdims=True), design.n_nodes, design.prior, rng)
         return inits | {"lam": float(lam[0])}
     return inits | {"lower_bound": float(start.lower), "log_lam_ratio": start.rate, "u": start.u}

@@ -8,7 +8,7 @@ import numpy as np
 from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.engines.interface import program_path
 from cigam_bayes.inference.nuts import Outputs, Start
-from cigam_bayes.models.common.lam_given_ranks import draw_lam
+from cigam_bayes.models.common.lam_given_ranks import draw_lam_given_ranks
 from cigam_bayes.models.common.specification import Design
 from cigam_bayes.models.one_rank import OneRankProgram
 from cigam_bayes.models.paper.optimisation.feature_ranks import optimise_features
@@ -33,7 +33,7 @@ class PaperProgram(OneRankProgram):
         return values | {
             "weights": outputs["weights"].reshape(n_draws, -1),
             "intercept": outputs["intercept"],
-            "lam": draw_lam(outputs["mean_rank"], design.n_nodes, design.prior, rng),
+            "lam": draw_lam_given_ranks(outputs["mean_rank"], design.n_nodes, design.prior, rng),
         }
 
 

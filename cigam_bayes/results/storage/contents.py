@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from cigam_bayes.inference.draws import Draws, Settings
+from cigam_bayes.models.common.priors import priors_from
 from cigam_bayes.models.family import MODELS, Family
 from cigam_bayes.network.features import Features
 from cigam_bayes.network.labels import decode_labels, encode_labels
@@ -69,7 +70,8 @@ def posterior_from(tree: xr.DataTree) -> tuple[Posterior, str]:
         ranks = _array(tree["constant_data"], "r", graph.n_nodes)
 
     model_class = MODELS[record.get("model_name", _ONLY_MODEL_BEFORE_FORMAT_3)]
-    family = model_class._restored(record["model"], graph, ranks, features)
+    choices = record["model"] | {"priors": priors_from(record["model"]["priors"])}
+    family = model_class._restored(choices, graph, ranks, features)
     draws = _read_draws(tree, record["run"], family, settings)
     if edited := record.get("edited"):
         added = {name: tree["posterior"][name].to_numpy() for name in edited["added"]}

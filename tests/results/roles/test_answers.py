@@ -62,6 +62,7 @@ def test_a_directed_fit_says_who_is_in_which_core():
     members = {role: set(own.index) for role, own in table.groupby("role")}
     assert members["both"] == SENDERS & RECEIVERS == set(table.index[:4])
     assert (members["send"], members["receive"]) == (SENDERS - RECEIVERS, RECEIVERS - SENDERS)
+    assert "strength" not in table
     sent = pd.Series([i for i, j in PAIRS if i != j]).value_counts()
     assert (planted("directed").views["send"].ranking()["degree"][sent.index] == sent).all()
 
@@ -100,6 +101,14 @@ def test_reciprocity_alone_is_no_core():
     assert core_answer(fit).kind == "bad" and set(fit.ranking()["role"]) == {"neither"}
     assert not fit.check_core(progress=False, chains=1).has_core
     assert fit.predictive_check().p_values["reciprocity"] > 0.05
+
+
+def test_where_every_tie_is_returned_neither_c_is_given_a_meaning():
+    arcs = list(nx.karate_club_graph().to_directed().edges)
+    weights = np.random.default_rng(0).lognormal(size=len(arcs))
+    text = str(rank(cb.Hypergraph(arcs, weights=weights, directed=True)))
+    assert "fix the product of the two c" in text and "-fold" not in text
+    assert "-fold" in str(planted("directed"))
 
 
 def test_a_core_in_the_weights_of_a_complete_matrix():
