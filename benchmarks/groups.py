@@ -1,12 +1,15 @@
-"""Groups on real networks. `auto [NAME ...]` runs `groups="auto"`; `known` scores known groups.
+"""Groups on real networks: python -m benchmarks.groups [auto] [heldout] [known] [NAME ...]
 
 `known` needs cpnet. It and Louvain's method take graphs, so they get a hypergraph's projection.
 """
 
+import math
 import random
 import sys
 import time
 import warnings
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import networkx as nx
@@ -17,10 +20,10 @@ from sklearn.metrics import adjusted_mutual_info_score
 import cigam_bayes as cb
 from benchmarks.common import data_path, network, print_table
 from cigam_bayes import group_choice
-from cigam_bayes.models.grouped.prediction import fold_trials
+from cigam_bayes.models.common.heldout import heldout_gains, split_folds
 
 NAMES = ["les-miserables", "polbooks", "uk-faculty", "celegans", "email-Enron"]
-NAMES += ["airports-passengers", "contact-high-school", "lastfm-artists"]
+NAMES += ["airports-passengers", "contact-high-school"]
 KNOWN = {
     "polbooks": 2,
     "uk-faculty": 3,
@@ -28,7 +31,9 @@ KNOWN = {
     "contact-high-school": 9,
     "lastfm-artists": 6,
 }
-SHORT: dict[str, Any] = {"chains": 2, "warmup": 150, "draws": 100, "sampler": "hmc"}
+HARD_CASE = "lastfm-artists"  # which is given its number of groups
+ENOUGH_HIDDEN, SCORED_DRAWS = 750, 100
+RUN: dict[str, Any] = {"seed": 1, "sampler": "hmc", "progress": False}
 
 
 def graph_of(name: str) -> cb.Hypergraph:
@@ -43,29 +48,14 @@ def graph_of(name: str) -> cb.Hypergraph:
     return cb.Hypergraph(pairs, weights=table["weight"].astype(float))
 
 
-def heldout(graph: cb.Hypergraph, model: Any) -> dict[str, str]:
-    """On folds other than those that chose the number, and for the presence of edges alone."""
-    trials = fold_trials(cb.GroupedCIGAM(1)._family(graph), np.random.default_rng(2))
-    one, many = (np.concatenate([t.gains(count) for t in trials]) for count in (1, model.groups))
-    error = np.std(many - one) / np.sqrt(len(one))
-    return {
-        "held-out, one": f"{one.mean():.2f}",
-        "with groups": f"{many.mean():.2f}",
-        "gain": f"{np.mean(many - one):.2f} ± {error:.2f}",
-    }
+def verdict(fit: cb.Fit) -> str:
+    print(fit.diagnose(), file=sys.stderr)
+    return "passes" if fit.diagnose().ok else "fails"
 
 
-def clustering(graph: cb.Hypergraph, fit: cb.Fit) -> dict[str, str]:
-    fits = cb.rank(graph, 1, progress=False, **SHORT), fit
-    before, after = (one.predictive_check(draws=40).statistics.loc["clustering"] for one in fits)
-    return {
-        "clustering seen": f"{before['observed']:.2f}",
-        "simulated, one": f"{before['lower']:.2f} to {before['upper']:.2f}",
-        "simulated, groups": f"{after['lower']:.2f} to {after['upper']:.2f}",
-    }
-
-
-def automatic(name: str) -> dict[str, object]:
+@cache
+def automatic_fit(name: str) -> tuple[cb.Fit, float]:
+    """With its CPU time, as a multiple of that of the fit that it ends with."""
     graph, seconds, sample = graph_of(name), [], group_choice.sample
 
     def timed(*arguments: Any, **options: Any) -> Any:
@@ -76,19 +66,58 @@ def automatic(name: str) -> dict[str, object]:
     group_choice.sample, start = timed, time.process_time()
     fit = cb.rank(graph, 1, groups="auto", progress=False)
     total, group_choice.sample = time.process_time() - start, sample
-    print(fit.group_scores().round(3).to_string(), *fit.diagnose().problems, file=sys.stderr)
+    return fit, total / seconds[-1]
+
+
+@cache
+def fit_of_known_number(name: str) -> cb.Fit:
+    return cb.rank(graph_of(name), 1, groups=KNOWN[name], progress=False)
+
+
+def final_fit(name: str) -> cb.Fit:
+    return fit_of_known_number(name) if name == HARD_CASE else automatic_fit(name)[0]
+
+
+def automatic(name: str) -> dict[str, object]:
+    fit = final_fit(name)
+    fits = cb.rank(fit.graph, **RUN), fit
+    before, after = (one.predictive_check(seed=1).statistics.loc["clustering"] for one in fits)
     return {
         "data": name,
         "groups": len(fit.views),
-        "diagnose": "passes" if fit.diagnose().ok else "fails",
-        "CPU s": f"{total:.0f}",
-        "times the last fit": f"{total / seconds[-1]:.1f}",
-        **heldout(graph, fit.model),
-        **clustering(graph, fit),
+        "`diagnose()`": verdict(fit),
+        "times the last fit": "" if name == HARD_CASE else f"{automatic_fit(name)[1]:.1f}",
+        "clustering seen": f"{before['observed']:.2f}",
+        "simulated, one group": f"{before['lower']:.2f} to {before['upper']:.2f}",
+        "with groups": f"{after['lower']:.2f} to {after['upper']:.2f}",
+        "one group's `diagnose()`": verdict(fits[0]),
     }
 
 
-def known_groups(name: str) -> dict[str, object]:
+def heldout(name: str) -> dict[str, object]:
+    """Of the presence of edges, on folds other than those that chose the number."""
+    graph, model = final_fit(name).graph, final_fit(name).model
+    folds = split_folds(graph, 5, np.random.default_rng(2))
+    folds = folds[: math.ceil(5 * ENOUGH_HIDDEN / graph.n_edges)]
+    gains, failed = [], []
+    for own in (replace(model, groups=1), model):
+        fits = [own.sample(fold.training, **RUN) for fold in folds]
+        joints = (fit._posterior.joint for fit in fits)
+        laws = (one.laws(range(0, len(one), len(one) // SCORED_DRAWS)) for one in joints)
+        gains.append(np.concatenate(list(map(heldout_gains, [f.hidden for f in folds], laws))))
+        failed.append(sum(verdict(fit) == "fails" for fit in fits))
+    gaps = gains[1] - gains[0]
+    return {
+        "data": name,
+        "folds": len(folds),
+        "one group": f"{gains[0].mean():.2f}",
+        "with groups": f"{gains[1].mean():.2f}",
+        "gain": f"{gaps.mean():.2f} ± {gaps.std() / math.sqrt(len(gaps)):.2f}",
+        "fits that fail": f"{failed[0]} and {failed[1]}",
+    }
+
+
+def known(name: str) -> dict[str, object]:
     import cpnet
 
     graph, path = graph_of(name), data_path(f"structured/{name}") / "nodes.tsv"
@@ -107,23 +136,24 @@ def known_groups(name: str) -> dict[str, object]:
     np.random.seed(0)  # noqa: NPY002
     rival = cpnet.KM_config()
     rival.detect(pairs)
-    fit = cb.rank(graph, 1, groups=KNOWN[name], progress=False, **SHORT)
+    is_chosen = len(final_fit(name).views) == KNOWN[name]
+    fit = final_fit(name) if is_chosen else fit_of_known_number(name)
     return {
         "data": name,
         "groups": KNOWN[name],
         "ours": f"{score(fit.groups()['group']):.2f}",
         "Louvain": f"{np.mean([louvain(seed) for seed in range(5)]):.2f}",
         "KM_config": f"{score(rival.get_pair_id()):.2f}",
-        **(heldout(graph, fit.model) | clustering(graph, fit) if name == "lastfm-artists" else {}),
+        "our `diagnose()`": verdict(fit),
     }
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     for groups in (None, 2):  # so that no time includes compiling
-        cb.rank(graph_of(NAMES[0]), 1, groups=groups, progress=False, **SHORT)
-    table, *names = sys.argv[1:] or ["auto"]
-    if table == "known":
-        print_table(map(known_groups, names or KNOWN))
-    else:
-        print_table(map(automatic, names or NAMES))
+        cb.rank(graph_of(NAMES[0]), groups=groups, warmup=5, draws=5, **RUN)
+    tables = {"auto": automatic, "heldout": heldout, "known": known}
+    names = [word for word in sys.argv[1:] if word not in tables] or [*NAMES, HARD_CASE]
+    for table in [word for word in sys.argv[1:] if word in tables] or tables:
+        own = [name for name in names if table != "known" or name in KNOWN]
+        print_table(map(tables[table], own))

@@ -8,7 +8,6 @@ import sys
 import warnings
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,6 @@ Row = dict[str, object]
 
 HELD_OUT = ["lazega-advice", "hiring-history", "hiring-business", "world-trade"]
 HELD_OUT += ["celegans-chemical", "uk-faculty", "trade-ir90s"]
-SHORT: dict[str, Any] = {"chains": 1, "warmup": 200, "draws": 200}
 TWO_MODE = ("hummingbirds", "pollinators", "exports-rca")
 # The data set, the role, and the column of its nodes.tsv. Higher is more core.
 TRUTHS = (
@@ -74,11 +72,11 @@ def convergence() -> Iterator[Row]:
 
 
 def heldout() -> Iterator[Row]:
-    """Without weights, so that every model reads the same data. A mean needs only a short chain."""
+    """Without weights, so that every model reads the same data."""
     models = {"directed": "cigam-directed", "undirected": "cigam-gamma", "degrees": "degrees"}
     for name in HELD_OUT:
         graph = network(name)
-        table = cb.compare(graph, models=models, seed=1, progress=False, **SHORT)
+        table = cb.compare(graph, models=models, seed=1, progress=False)
         scores, arcs = table.fold_scores, set(graph.edges)
         n_returned = sum(arc[::-1] in arcs for arc in arcs) // 2
         row: Row = {"data": name, "returned": f"{n_returned / (len(arcs) - n_returned):.0%}"}
@@ -86,7 +84,7 @@ def heldout() -> Iterator[Row]:
         for other in ("undirected", "degrees"):
             gaps = scores.loc["directed"] - scores.loc[other]
             row[f"gain on {other}"] = f"{gaps.mean():+.3f} ± {gaps.sem():.3f}"
-        yield row
+        yield row | {"failed diagnostics": {k: len(v) for k, v in table.problems.items()} or ""}
 
 
 def truths() -> Iterator[Row]:
