@@ -1,7 +1,9 @@
-"""How often `groups="auto"` finds the number of groups that was planted. Give the repeats (20).
+"""How often `groups="auto"` finds the number of groups that was planted.
 
-The last fit is cut short, since only the choice is scored. That leaves out the step in which a
-number is dropped because its full fit fails.
+python -m benchmarks.group_choice [choice] [fits] [REPEATS]
+
+`choice` cuts the last fit short. The default would drop a number whose full fit fails its checks,
+so `fits` runs that fit for the planted number, on the same networks and with the same seeds.
 """
 
 import sys
@@ -67,21 +69,25 @@ CASES: dict[str, tuple[int, Callable[[int], cb.Hypergraph]]] = {
 
 def chosen(graph: cb.Hypergraph, seed: int) -> int:
     short = {"chains": 1, "warmup": 5, "draws": 2, "sampler": "hmc", "progress": False}
-    with warnings.catch_warnings(action="ignore", category=cb.DiagnosticWarning):
-        return len(cb.rank(graph, seed, groups="auto", **short).views)  # type: ignore[arg-type]
+    return len(cb.rank(graph, seed, groups="auto", **short).views)  # type: ignore[arg-type]
+
+
+def choice(name: str, repeats: int) -> dict[str, object]:
+    count, network = CASES[name]
+    found = Counter(chosen(network(seed), seed) for seed in range(repeats))
+    return {"planted": name, "right": found[count], "chosen": dict(sorted(found.items()))}
+
+
+def fits(name: str, repeats: int) -> dict[str, object]:
+    count, network = CASES[name]
+    found = (cb.rank(network(seed), seed, groups=count, progress=False) for seed in range(repeats))
+    return {"planted": name, "full fits that pass": sum(fit.diagnose().ok for fit in found)}
 
 
 if __name__ == "__main__":
-    repeats, found = int(sys.argv[1]) if sys.argv[1:] else 20, {name: [] for name in CASES}  # type: ignore[var-annotated]
-    for seed in range(repeats):
-        for name, (_, network) in CASES.items():
-            found[name].append(chosen(network(seed), seed))
-        print(f"seed {seed}: {[own[-1] for own in found.values()]}", file=sys.stderr, flush=True)
-    print_table(
-        {
-            "planted": name,
-            "right": f"{own.count(CASES[name][0])} of {repeats}",
-            "chosen": dict(sorted(Counter(own).items())),
-        }
-        for name, own in found.items()
-    )
+    warnings.simplefilter("ignore", cb.DiagnosticWarning)  # they are counted
+    repeats = next((int(word) for word in sys.argv if word.isdigit()), 20)
+    for table in [one for one in (choice, fits) if one.__name__ in sys.argv] or (choice, fits):
+        # One group is kept whatever its fit's checks say.
+        names = [name for name in CASES if table is choice or CASES[name][0] > 1]
+        print_table(table(name, repeats) for name in names)
