@@ -1,6 +1,6 @@
 """The report's answer to who is in the core."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from cigam_bayes.display import distinct_texts, label_text
 from cigam_bayes.results.core_finding import has_core
@@ -11,6 +11,7 @@ from cigam_bayes.results.view import View
 
 _MOST_MEMBERS = 40
 _SURE = 0.95
+_OWN_ROWS = "Core", "Certainty"  # which two views can share only by chance
 
 
 def names_core(view: View) -> bool:
@@ -19,14 +20,25 @@ def names_core(view: View) -> bool:
 
 
 def core_answers(views: Mapping[str, View]) -> str:
-    """Each view's core, under its title if it has one."""
-    return "".join(
-        (f"<h3>{markup.text(title)}</h3>" if title else "") + core_answer(view)
+    """Each view's core, under its title if it has one. What holds for all is said once."""
+    common: dict[str, str] = {}
+    if len(views) > 1 and all(map(names_core, views.values())):
+        first, *others = map(_figures, views.values())
+        common = {
+            name: text
+            for name, text in first.items()
+            if name not in _OWN_ROWS and all(other.get(name) == text for other in others)
+        }
+    parts = [
+        (f"<h3>{markup.text(title)}</h3>" if title else "") + core_answer(view, common)
         for title, view in views.items()
-    )
+    ]
+    if common:
+        parts.append(f"<h3>For {'both' if len(views) == 2 else 'all'}</h3>{markup.facts(common)}")
+    return "".join(parts)
 
 
-def core_answer(view: View) -> str:
+def core_answer(view: View, left_out: Container[str] = ()) -> str:
     """The members by name and the split's figures, or why there are none."""
     if not core_test(view).has_core:
         return "<p>No node is named, because no core was found.</p>"
@@ -46,11 +58,15 @@ def core_answer(view: View) -> str:
     ]
     if more := split.size - len(shown):
         items.append(f'<li class="more"><a href="#ranking">and {more:,} more</a></li>')
-    rows = {
-        name: text.removesuffix("; see .membership")
-        for name, text in split._rows().items()
-        if name != "Members"
-    }
+    rows = {name: text for name, text in _figures(view).items() if name not in left_out}
     guide = '<p class="guide">A percentage is the chance of membership, where it is under 95%.</p>'
     guide *= bool((shown < _SURE).any())
     return f'<ul class="members">{"".join(items)}</ul>{guide}{markup.facts(rows)}'
+
+
+def _figures(view: View) -> dict[str, str]:
+    return {
+        name: text.removesuffix("; see .membership")
+        for name, text in core_split(view)._rows().items()
+        if name != "Members"
+    }

@@ -186,6 +186,7 @@ def test_pictures_report_and_exports_show_both_roles(kind, tmp_path):
     assert np.count_nonzero(fit.plot_matrix().images[0].get_array().filled(0)) == fit.graph.n_edges
     fit.report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.count("between the parts") == 1 and "10 of 50" in page and "12 of 50" in page
     assert all(f"<h3>{view._title}</h3>" in page for view in fit.views.values())
     assert "could not be drawn" not in page
     fit.export(tmp_path / "fit.graphml")
