@@ -163,10 +163,10 @@ def check_ranks(fit: Posterior, found_ranks: RankConvergence, longer: str) -> Ch
     near = np.all((ranks.r_hat <= STRAY_R_HAT) & (ranks.ess >= STRAY_ESS))
     if near and missed.mean() <= STRAY_SHARE and not missed[highest_first[:NEVER_STRAYS]].any():
         return Check("Ranks", f"{found}, narrowly missed by under one node in 1,000: {nodes}")
-    problem = (
-        f"The ranks of {missed.sum():,} of {len(missed):,} nodes have not mixed (R-hat above "
-        f"{RANK_R_HAT} or ESS below {RANK_ESS}): {nodes}."
-    )
+    count = f"The ranks of {missed.sum():,} of {len(missed):,} nodes"
+    if len(missed) > fit.graph.n_nodes:  # a node has one in each group or role
+        count = f"Of the {len(missed):,} ranks, {missed.sum():,}"
+    problem = f"{count} have not mixed (R-hat above {RANK_R_HAT} or ESS below {RANK_ESS}): {nodes}."
     n_sound = int(np.argmax(missed[highest_first]))
     if n_sound >= 10:
         problem += f" Those of the highest {n_sound:,} have."

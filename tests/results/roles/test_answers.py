@@ -111,6 +111,11 @@ def test_where_every_tie_is_returned_neither_c_is_given_a_meaning():
     assert "-fold" in str(planted("directed"))
 
 
+def test_ranks_that_have_not_mixed_are_not_counted_as_nodes():
+    fit = cb.rank(cb.Hypergraph(PAIRS, directed=True), sampler="hmc", **SHORT | {"draws": 10})
+    assert "Of the 100 ranks, 100 have not mixed" in " ".join(fit.diagnose().problems)
+
+
 def test_a_core_in_the_weights_of_a_complete_matrix():
     rng, pairs = np.random.default_rng(0), list(product(range(20), range(25)))
     weights = [rng.lognormal() * (1000 if i < 4 and j < 6 else 1) for i, j in pairs]
