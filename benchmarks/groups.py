@@ -97,6 +97,7 @@ def automatic(name: str) -> dict[str, object]:
 def heldout(name: str) -> dict[str, object]:
     """Of the presence of edges, on folds other than those that chose the number."""
     graph, model = final_fit(name).graph, final_fit(name).model
+    assert isinstance(model, cb.GroupedCIGAM)
     folds = split_folds(graph, 5, np.random.default_rng(2))
     folds = folds[: math.ceil(5 * ENOUGH_HIDDEN / graph.n_edges)]
     gains, failed = [], []
