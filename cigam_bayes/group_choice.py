@@ -38,7 +38,7 @@ _STANDARD_ERRORS = 2
 _LEAST_GAIN = 0.01
 _PATIENCE = 2  # numbers in a row that predict no better, after which no more are tried
 _BRIEF_WARMUP, _BRIEF_DRAWS = 120, 220
-# A rank that short chains disagree on by more than this would fail in full ones too.
+# Past this no full fit is tried. That bounds the time, but can drop a number whose fit would pass.
 _BRIEF_R_HAT = 1.3
 _MOST_FAILED_FITS = 2  # which bounds the time
 _USUAL = Settings(0)
