@@ -15,6 +15,7 @@ from cigam_bayes.network.labels import positions_among
 from cigam_bayes.results.answers.separate import Answers, Figure, ViewAnswers, view_figures
 from cigam_bayes.results.core_finding import Finding, core_finding
 from cigam_bayes.results.partition.core_split import cuts
+from cigam_bayes.results.partition.heavy_edges import varying_weights
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.roles.cores import RoleCores
 from cigam_bayes.results.screening.quick_test import core_test
@@ -159,8 +160,7 @@ class DirectedAnswers(RoleAnswers):
         return _ROLES[send + 2 * receive]
 
     def ranking(self, tail: float, top: int | None) -> pd.DataFrame:
-        table, order = super().ranking(tail, top), self.view.core_first
-        table["role"] = self.roles[order]
+        table, order = self._overall_table(tail, top), self.view.core_first
         for name, view in self.views.items():
             table[f"rank_{name}"] = view.rank_mean[order]
         for name, view in self.views.items():
@@ -169,11 +169,19 @@ class DirectedAnswers(RoleAnswers):
 
     def node_table(self) -> pd.DataFrame:
         tail = tail_of(DEFAULT_PROB)
-        table = super().ranking(tail, None).assign(role=self.roles[self.view.core_first])
+        table = self._overall_table(tail, None)
         parts = [
             self.of_view(name).ranking(tail, None).add_suffix(f"_{name}") for name in self.views
         ]
         return pd.concat([table, *(part.reindex(table.index) for part in parts)], axis=1)
+
+    def _overall_table(self, tail: float, top: int | None) -> pd.DataFrame:
+        table = super().ranking(tail, top)
+        # The overall rank's network sums opposite edges, so it can have weights of its own.
+        if "strength" in table and varying_weights(self.fit.graph) is None:
+            del table["strength"]
+        table["role"] = self.roles[self.view.core_first]
+        return table
 
     def report_rows(self) -> dict[str, str]:
         rows, nodes, order = {}, self.fit.graph.nodes, self.view.core_first

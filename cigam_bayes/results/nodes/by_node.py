@@ -44,8 +44,7 @@ def ranking_table(view: View, tail: float, top: int | None) -> pd.DataFrame:
         in_core=cuts(view).named,
     )
     table = table.set_axis(view.graph.index).iloc[view.core_first].assign(tier=tiers(view))
-    # Without weights, a returned tie still counts twice in an overall rank's network.
-    if (strength := strengths(view.graph)) is not None and not np.array_equal(strength, degrees):
+    if (strength := strengths(view.graph)) is not None:
         table["strength"] = strength[view.core_first]
     table.attrs.update(view.provenance, prob=round(1 - 2 * tail, 12))
     return noted(table, view.caveat)

@@ -116,6 +116,11 @@ def test_ranks_that_have_not_mixed_are_not_counted_as_nodes():
     assert "Of the 100 ranks, 100 have not mixed" in " ".join(fit.diagnose().problems)
 
 
+def test_a_strength_from_real_weights_stays_although_it_equals_the_degree():
+    ring = cb.Hypergraph(list(nx.utils.pairwise(range(6), cyclic=True)), weights=[0.5, 1.5] * 3)
+    assert rank(ring).ranking()["strength"].tolist() == [2] * 6
+
+
 def test_a_core_in_the_weights_of_a_complete_matrix():
     rng, pairs = np.random.default_rng(0), list(product(range(20), range(25)))
     weights = [rng.lognormal() * (1000 if i < 4 and j < 6 else 1) for i, j in pairs]
