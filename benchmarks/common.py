@@ -8,11 +8,9 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import cigam_bayes as cb
-
-Result = TypeVar("Result")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 DATA = Path(os.environ.get("CIGAM_DATA", SHARED / "data"))
@@ -67,7 +65,7 @@ def best_seconds(action: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def with_peak_gb(action: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
+def with_peak_gb[Result](action: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
     """The result of a top-level function run in a fresh process, and that process's peak memory."""
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measured, action, arguments).result()
@@ -82,7 +80,9 @@ def print_table(rows: Iterable[Mapping[str, object]]) -> None:
     print()
 
 
-def _measured(action: Callable[..., Result], arguments: tuple[Any, ...]) -> tuple[Result, float]:
+def _measured[Result](
+    action: Callable[..., Result], arguments: tuple[Any, ...]
+) -> tuple[Result, float]:
     result = action(*arguments)
     # Linux's ru_maxrss carries over from the parent process; its VmHWM starts afresh.
     status = Path("/proc/self/status")

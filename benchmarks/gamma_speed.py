@@ -18,7 +18,7 @@ def rate(name: str, sampler: str, weighted: bool = False) -> tuple[float, str]:
     family = cb.CIGAM(gamma="learn", weighted=weighted)._family(graph)
     draws = sample_posterior(family, Settings(seed=1), sampler=sampler)
     found = convergence(np.dstack([draws["log_c"], draws["lam"], draws["gamma"]]))
-    ess = found.ess_bulk.min()
+    ess = float(found.ess_bulk.min())
     return (
         ess / draws.seconds,
         f"{ess:,.0f} in {draws.seconds:.1f} s, R-hat {found.r_hat.max():.3f}",

@@ -105,7 +105,9 @@ def heldout(name: str) -> dict[str, object]:
         fits = [own.sample(fold.training, **RUN) for fold in folds]
         joints = (fit._posterior.joint for fit in fits)
         laws = (one.laws(range(0, len(one), len(one) // SCORED_DRAWS)) for one in joints)
-        gains.append(np.concatenate(list(map(heldout_gains, [f.hidden for f in folds], laws))))
+        gains.append(
+            np.concatenate(list(map(heldout_gains, [f.hidden for f in folds], laws, strict=True)))
+        )
         failed.append(sum(verdict(fit) == "fails" for fit in fits))
     gaps = gains[1] - gains[0]
     return {

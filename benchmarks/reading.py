@@ -54,7 +54,7 @@ def write_named(n_rows: int, folder: Path) -> dict[str, Path]:
     columns = [*rng.integers(n_rows // 10, size=(2, n_rows)), 1 + rng.exponential(size=n_rows)]
     paths = {form: folder / f"{form}.csv" for form in CSV_FORMS}
     for form, (header, row) in CSV_FORMS.items():
-        rows = map(row.format, *(column.tolist() for column in columns))
+        rows = map(row.format, *(column.tolist() for column in columns), strict=True)
         paths[form].write_text("\n".join([header, *rows, ""]))
     return paths
 

@@ -1,6 +1,6 @@
 """Names for the types that the package passes around."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,4 +11,4 @@ BoolArray = NDArray[np.bool_]
 Index = int | np.integer[Any]
 
 
-Seed: TypeAlias = int | np.random.Generator | None
+type Seed = int | np.random.Generator | None

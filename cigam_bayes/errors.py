@@ -14,9 +14,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
 from numbers import Integral, Real
-from typing import Any, TypeVar
-
-Result = TypeVar("Result")
+from typing import Any
 
 _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 
@@ -141,12 +139,12 @@ def on_command_line(is_on: bool = True) -> Iterator[None]:
         _ON_COMMAND_LINE.reset(token)
 
 
-def for_this_reader(task: Callable[..., Result]) -> Callable[..., Result]:
+def for_this_reader[Result](task: Callable[..., Result]) -> Callable[..., Result]:
     """The task, wording its advice as its caller does in whatever thread or process it runs."""
     return partial(_run_for_reader, _ON_COMMAND_LINE.get(), task)
 
 
-def _run_for_reader(is_on: bool, task: Callable[..., Result], *arguments: Any) -> Result:
+def _run_for_reader[Result](is_on: bool, task: Callable[..., Result], *arguments: Any) -> Result:
     with on_command_line(is_on):
         return task(*arguments)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ from cigam_bayes.network.arguments import NetworkLike, RanksLike
 from cigam_bayes.network.features import Features
 from cigam_bayes.network.hypergraph import Hypergraph, as_hypergraph
 
-GroupRanks: TypeAlias = Sequence[RanksLike] | pd.DataFrame
+type GroupRanks = Sequence[RanksLike] | pd.DataFrame
 
 
 @checking_keywords
@@ -105,7 +105,7 @@ class GroupedCIGAM(SampledModel, name="GroupedCIGAM"):
             value += float(weight_terms(law, graph, log_weights_of(graph)).sum())
         if lam is not None:
             rates = map(checked_lam, arguments.for_each_group("lam", lam, self.groups))
-            value += sum(map(rank_term, law.r, rates))
+            value += sum(map(rank_term, law.r, rates, strict=True))
         return value
 
     def simulate(

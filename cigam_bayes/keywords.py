@@ -4,11 +4,9 @@ import inspect
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any
 
 from cigam_bayes.errors import InputError, listed
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class KeywordError(InputError, TypeError):
@@ -36,7 +34,7 @@ def check_keywords(owner: str, given: Iterable[str], known: Iterable[str]) -> No
             raise KeywordError(f"{owner} has no keyword {name}=. {advice}")
 
 
-def checking_keywords(function: Function) -> Function:
+def checking_keywords[Function: Callable[..., Any]](function: Function) -> Function:
     """The function, method or class, with its keywords checked first."""
     if isinstance(function, type):
         function.__init__ = _checked(function.__name__, function.__init__)  # type: ignore[misc]

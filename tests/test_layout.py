@@ -79,7 +79,7 @@ def test_only_fit_reads_its_private_fields():
 
 @pytest.mark.parametrize(
     ("library", "place"),
-    [("arviz", "results"), ("stanli", "inference/engines/embedded.py")],
+    [("xarray", "results/storage"), ("stanli", "inference/engines/embedded.py")],
 )
 def test_a_library_is_known_in_one_place(library, place):
     users = [

@@ -22,13 +22,6 @@ def allows(name, version, system, machine):
     return all(version in need.specifier for need in needs) if needs else None
 
 
-def test_only_intel_macs_are_held_to_an_older_numba():
-    assert allows("numba", "0.62.1", "darwin", "x86_64")
-    assert not allows("numba", "0.63.0", "darwin", "x86_64")
-    assert allows("numba", "0.63.0", "darwin", "arm64")
-    assert allows("numba", "0.63.0", "linux", "x86_64")
-
-
 def test_only_windows_on_arm_is_declared_without_stanli():
     assert allows("stanli", "0.24.0", "win32", "ARM64") is None
     for place in (("win32", "AMD64"), ("darwin", "arm64"), ("linux", "aarch64")):

@@ -26,7 +26,7 @@ DEFAULT_SAMPLES = 200_000
 class BaselineFit(Summarised):
     """A fitted baseline. `scores` are by label, and a higher score is nearer the core."""
 
-    model: "Baseline"
+    model: Baseline
     graph: Hypergraph
     n_parameters: int
     _scores: FloatArray

@@ -28,7 +28,7 @@ def align_scores(graph: Hypergraph, scores: Any, name: str, *, gaps: bool = Fals
             continue
         try:
             values[node] = float(value)
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             values[node] = np.inf
         if np.isinf(values[node]):
             raise InputError(

@@ -81,7 +81,7 @@ class Prior(click.ParamType):
             if kind == "normal" and len(values) == 2:
                 return priors.Normal(mean=values[0], sd=values[1])
             return getattr(priors, kind.title())(*values)
-        except (ValueError, TypeError):
+        except ValueError, TypeError:
             forms = " or ".join(self.examples)
             self.fail(f"{value!r} is not {forms}, with positive numbers.", param, ctx)
 

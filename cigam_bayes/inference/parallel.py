@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from tqdm import tqdm
 
@@ -15,9 +15,6 @@ from cigam_bayes.errors import InputError, for_this_reader, setting
 from cigam_bayes.inference.checkpoints import Checkpoint
 from cigam_bayes.inference.draws import Draws, Settings, join_chains
 from cigam_bayes.inference.monitoring import Monitor, seconds_left, time_left_text
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.2
 _LONG_SECONDS = 900
@@ -89,7 +86,7 @@ def _resume(run_chain: Callable[..., Draws], chain: int, monitor: Monitor) -> Dr
     return draws
 
 
-def map_tasks(
+def map_tasks[Item, Result](
     task: Callable[[Item], Result],
     items: Sequence[Item],
     *,
@@ -102,13 +99,13 @@ def map_tasks(
     return [results[index] for index in range(len(items))]
 
 
-def task_outcomes(
+def task_outcomes[Item, Result](
     task: Callable[[Item], Result],
     items: Sequence[Item],
     *,
     executor: Any = None,
     label: str | None = None,
-) -> Generator[tuple[int, Callable[[], Result]], None, None]:
+) -> Generator[tuple[int, Callable[[], Result]]]:
     """Each item's index, and a call that gives its result or raises its error.
 
     With an executor they come as they finish. Without one, the call does the work.
@@ -158,9 +155,9 @@ def tell(line: str) -> None:
     tqdm.write(line, sys.stdout if "ipykernel" in sys.modules else sys.stderr)
 
 
-def _as_completed(
+def _as_completed[Result](
     futures: Sequence[Future[Result]], while_waiting: Callable[[], None] = lambda: None
-) -> Generator[tuple[int, Future[Result]], None, None]:
+) -> Generator[tuple[int, Future[Result]]]:
     # Short waits, so that Ctrl-C is heard on every platform. Leaving early cancels the rest.
     pending = {future: index for index, future in enumerate(futures)}
     try:

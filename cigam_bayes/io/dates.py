@@ -117,7 +117,7 @@ def _date(text: str, day_first: bool) -> Date | None:
     elif re.search(r"\d{4}", text) and re.search("[A-Za-z]{3}", text):  # the month is named
         try:
             moment = pd.Timestamp(re.sub(r" *\(\w+\)$", "", text))  # e-mail ends in (PDT)
-        except (ValueError, OverflowError):
+        except ValueError, OverflowError:
             return None
     else:
         return None

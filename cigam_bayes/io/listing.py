@@ -85,7 +85,7 @@ class Listing:
             members[order].astype(np.int64), sizes, labels, weights=weights, ordered=False, **rest
         )
 
-    def where(self, keep: BoolArray) -> "Listing":
+    def where(self, keep: BoolArray) -> Listing:
         """Only the marked edges."""
         members = self.members[np.repeat(keep, self.sizes)]
         weights = None if self.weights is None else self.weights[keep]
@@ -96,12 +96,12 @@ class Listing:
             self, members=members, sizes=sizes, weights=weights, edge_names=names, periods=periods
         )
 
-    def as_sets(self, names: Iterable[Hashable] | None = None) -> "Listing":
+    def as_sets(self, names: Iterable[Hashable] | None = None) -> Listing:
         """Edges whose members are in no order, with their names if they have any."""
         given = None if names is None else np.fromiter(names, dtype=object)
         return replace(self, ordered=False, edge_names=given)
 
-    def both_ways(self, undirected: BoolArray | bool, request: Request) -> "Listing":
+    def both_ways(self, undirected: BoolArray | bool, request: Request) -> Listing:
         """Where direction is kept, each pair that the source calls undirected, in both orders."""
         marked = np.broadcast_to(undirected, len(self.sizes))
         if request.two_mode and marked.all():
@@ -127,7 +127,7 @@ class Listing:
 
     def weighed(
         self, weights: FloatArray, source: str, request: Request, lines: IntArray | None = None
-    ) -> "Listing":
+    ) -> Listing:
         """With these weights, one for each edge, and without the edges that are too light.
 
         See `Request.weighed` for `source` and `lines`.
@@ -156,7 +156,7 @@ def attribute_table(records: Iterable[Mapping[Any, Any]]) -> pd.DataFrame | None
     table = pd.DataFrame(rows, dtype=object)
     try:
         return table.infer_objects()
-    except (OverflowError, UnicodeError):  # an integer that no float holds, or half a character
+    except OverflowError, UnicodeError:  # an integer that no float holds, or half a character
         return table
 
 

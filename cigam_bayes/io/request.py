@@ -194,7 +194,7 @@ class Request:
             )
         return keep
 
-    def without_threshold(self) -> "Request":
+    def without_threshold(self) -> Request:
         """A request that shares this one's remarks, but has no `min_weight`."""
         return replace(self, min_weight=None)
 
@@ -228,7 +228,7 @@ class Request:
         """Pass on a library's complaint about a damaged file, whatever its type, as InputError."""
         try:
             yield
-        except (InputError, MemoryError):
+        except InputError, MemoryError:
             raise
         except Exception as error:
             raise self.error(

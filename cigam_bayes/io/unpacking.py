@@ -124,7 +124,7 @@ def zip_names(data: bytes) -> list[str]:
     """The names in a zip archive; none if it is damaged, which `archive_files` then reports."""
     try:
         return zipfile.ZipFile(io.BytesIO(data)).namelist() if data.startswith(_ZIP) else []
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError):
+    except zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError:
         return []
 
 

@@ -106,7 +106,7 @@ def _memory() -> int:
     """This machine's, in bytes, or a generous guess where the system does not say."""
     try:
         return max(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), 10**9)
-    except (AttributeError, ValueError, OSError):
+    except AttributeError, ValueError, OSError:
         return 128 * 10**9
 
 

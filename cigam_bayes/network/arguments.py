@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping
-from typing import IO, Any, Protocol, TypeAlias
+from typing import IO, Any, Protocol
 
 import pandas as pd
 
@@ -14,8 +14,8 @@ class GraphObject(Protocol):
     def edges(self) -> Any: ...
 
 
-PathLike: TypeAlias = str | os.PathLike[str]
+type PathLike = str | os.PathLike[str]
 # A graph object, a list of edges, or a file, table or matrix that `read` understands.
-NetworkLike: TypeAlias = GraphObject | Iterable[Iterable[Hashable]] | PathLike | IO | pd.DataFrame
+type NetworkLike = GraphObject | Iterable[Iterable[Hashable]] | PathLike | IO | pd.DataFrame
 # A number in [0, 1] for each label, or a file or node attribute that holds them.
-RanksLike: TypeAlias = pd.Series | Mapping[Any, float] | PathLike
+type RanksLike = pd.Series | Mapping[Any, float] | PathLike

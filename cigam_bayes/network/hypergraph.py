@@ -138,7 +138,12 @@ class Hypergraph(Structure):
         if self._kind.name != other._kind.name:
             return False
         if (self.nodes, self._kind) == (other.nodes, other._kind) and all(
-            map(np.array_equal, (self.members, self.offsets), (other.members, other.offsets))
+            map(
+                np.array_equal,
+                (self.members, self.offsets),
+                (other.members, other.offsets),
+                strict=True,
+            )
         ):
             return True
         return self._as_sets() == other._as_sets()

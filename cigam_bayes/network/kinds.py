@@ -32,7 +32,7 @@ class Kind:
     def name(self) -> str:
         return "directed" if self.directed else "two-mode" if self.side_names else "undirected"
 
-    def among(self, stays: BoolArray) -> "Kind":
+    def among(self, stays: BoolArray) -> Kind:
         """The kind of what is left when only the marked nodes stay."""
         return replace(self, n_first=int(stays[: self.n_first].sum()))
 

@@ -61,7 +61,7 @@ def as_one_value(value: Any) -> Any:
 
     try:
         return json.dumps(value, ensure_ascii=False, default=plain)
-    except (TypeError, ValueError):  # keys that JSON lacks, or a list that holds itself
+    except TypeError, ValueError:  # keys that JSON lacks, or a list that holds itself
         return str(value)
 
 

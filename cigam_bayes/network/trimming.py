@@ -1,7 +1,5 @@
 """The clean-up steps that a user asks for. Each returns a new hypergraph."""
 
-from typing import TypeVar
-
 import numpy as np
 
 from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
@@ -10,14 +8,12 @@ from cigam_bayes.network.cleaning import clean, offsets_of, spans, summed
 from cigam_bayes.network.limits import MAX_EDGES, LimitError
 from cigam_bayes.network.structure import Structure
 
-Graph = TypeVar("Graph", bound=Structure)
-
 Edges = tuple[IntArray, IntArray, FloatArray]  # members, sizes and weights
 
 _FATES = ("shrink", "drop")
 
 
-def drop_low_degree(graph: Graph, min_degree: int, edges: str) -> Graph:
+def drop_low_degree[Graph: Structure](graph: Graph, min_degree: int, edges: str) -> Graph:
     """See `Hypergraph.drop_low_degree`."""
     min_degree = check_count("min_degree", min_degree, 0)
     check_choice("edges", edges, _FATES)
@@ -26,7 +22,7 @@ def drop_low_degree(graph: Graph, min_degree: int, edges: str) -> Graph:
     return _result(graph, f"Dropped nodes of degree below {min_degree}", left, stays)
 
 
-def k_core(graph: Graph, k: int, edges: str) -> Graph:
+def k_core[Graph: Structure](graph: Graph, k: int, edges: str) -> Graph:
     """See `Hypergraph.k_core`."""
     k = check_count("k", k, 0)
     check_choice("edges", edges, _FATES)
@@ -38,7 +34,7 @@ def k_core(graph: Graph, k: int, edges: str) -> Graph:
     return _result(graph, f"Kept the {k}-core", kept, stays)
 
 
-def largest_component(graph: Graph) -> Graph:
+def largest_component[Graph: Structure](graph: Graph) -> Graph:
     """See `Hypergraph.largest_component`."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -56,14 +52,14 @@ def largest_component(graph: Graph) -> Graph:
     return _result(graph, "Kept the largest component", left, stays)
 
 
-def cap_edge_size(graph: Graph, max_size: int) -> Graph:
+def cap_edge_size[Graph: Structure](graph: Graph, max_size: int) -> Graph:
     """See `Hypergraph.cap_edge_size`."""
     small = graph.edge_sizes <= check_count("max_size", max_size, 2)
     left = _edges_of(graph._with_edges(small))
     return _result(graph, f"Dropped edges of more than {max_size} members", left)
 
 
-def project(graph: Graph) -> Graph:
+def project[Graph: Structure](graph: Graph) -> Graph:
     """See `Hypergraph.project`."""
     from scipy.sparse import csr_array, triu
 
@@ -91,7 +87,7 @@ def project(graph: Graph) -> Graph:
     return _result(graph, "Projected to a graph", (members, np.full(pairs.nnz, 2), weights))
 
 
-def to_undirected(graph: Graph) -> Graph:
+def to_undirected[Graph: Structure](graph: Graph) -> Graph:
     """See `Hypergraph.to_undirected`."""
     if not (graph.directed or graph.two_mode):
         return graph
@@ -158,7 +154,9 @@ def _within(given: Edges, stays: BoolArray, edges: str, directed: bool) -> Edges
     return members, sizes, summed(weights, became)
 
 
-def _result(graph: Graph, step: str, left: Edges, stays: BoolArray | None = None) -> Graph:
+def _result[Graph: Structure](
+    graph: Graph, step: str, left: Edges, stays: BoolArray | None = None
+) -> Graph:
     members, sizes, weights = left
     if stays is None:
         stays = np.ones(graph.n_nodes, dtype=bool)

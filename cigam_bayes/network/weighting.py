@@ -60,7 +60,7 @@ def given_weights(weights: Any, n_edges: int) -> FloatArray:
         if values.ndim != 1 or values.dtype.kind not in "biufO":
             raise TypeError
         values = np.where(pd.isna(values), np.nan, values).astype(float)
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         raise InputError(f"weights cannot be {reprlib.repr(weights)}. {advice}") from None
     if len(values) != n_edges:
         raise InputError(f"There are {len(values):,} weights for {n_edges:,} edges. {advice}")

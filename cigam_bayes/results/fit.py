@@ -99,10 +99,10 @@ class Fit(Ranked):
 
     @cached_property
     def idata(self) -> Any:
-        """The draws as the installed ArviZ takes them, labelled by node, layer and size.
+        """The draws as ArviZ takes them, labelled by node, layer and size.
 
         Unless the network is large it has each draw's log prior and total log likelihood, for
-        power-scaling. For `az.plot_ppc`, `az.loo` and `az.compare`, use `to_arviz()`.
+        power-scaling. For `az.plot_ppc_dist`, `az.loo` and `az.compare`, use `to_arviz()`.
         """
         from cigam_bayes.results.storage.inference_data import inference_data
 
@@ -117,7 +117,7 @@ class Fit(Ranked):
         budget: float = 5e7,
         seed: Seed = None,
     ) -> Any:
-        """`idata` with the groups that `az.plot_ppc`, `az.loo` and `az.compare` need.
+        """`idata` with the groups that `az.plot_ppc_dist`, `az.loo` and `az.compare` need.
 
         `predictive` adds the observed degrees and those of a network simulated at each draw.
         `log_likelihood` adds a term for every candidate edge, present or absent. All groups are

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property, wraps
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,6 @@ FEATURES_CAVEAT = (
     "Ranks are taken to be exactly a function of the features. So intervals and chances cover only "
     "its coefficients, and are far too narrow as statements about any one node."
 )
-
-Record = TypeVar("Record")
-Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -61,7 +58,7 @@ class View(RankVector):
         return positions(self.rank_draws, self.degrees, tail_of(DEFAULT_PROB))
 
 
-def once(function: Callable[[Record], Result]) -> Callable[[Record], Result]:
+def once[Record, Result](function: Callable[[Record], Result]) -> Callable[[Record], Result]:
     """Keep a costly function of a view or a posterior with it, as `cached_property` would."""
     key = f"{function.__module__}.{function.__name__}"
 

@@ -95,7 +95,9 @@ def test_ten_million_edges_among_a_million_nodes(tmp_path):
     names = list(map(str, range(n)))
     with (tmp_path / "large.txt").open("w") as stream:
         for step in range(1, 11):
-            stream.writelines(map("{} {}\n".format, names, names[step:] + names[:step]))
+            stream.writelines(
+                map("{} {}\n".format, names, names[step:] + names[:step], strict=True)
+            )
     graph = read(tmp_path / "large.txt")
     assert (graph.n_nodes, graph.n_edges) == (n, 10 * n)
     assert np.all(graph.degrees == 20)

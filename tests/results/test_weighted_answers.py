@@ -2,13 +2,13 @@
 
 from itertools import combinations
 
+import arviz as az
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from scipy.stats import norm
 
 import cigam_bayes as cb
-from cigam_bayes.results.storage.arviz_import import import_arviz
 from tests.results.fits import made_up_fit
 
 PAIRS = np.array(list(combinations(range(24), 2)))
@@ -68,8 +68,8 @@ def test_the_pointwise_likelihood_says_whether_it_covers_the_weights():
 def test_edges_that_are_all_but_certain_leave_loo_finite(complete):
     zeta = np.random.default_rng(0).normal(-3, 0.1, (4, 20, 1))
     data = weighted_fit(complete, zeta=zeta).to_arviz(predictive=False, weights=False)
-    loo = import_arviz().loo(data)
-    assert getattr(loo, "elpd_loo", getattr(loo, "elpd", None)) == pytest.approx(0, abs=0.01)
+    loo = az.loo(data)
+    assert loo.elpd == pytest.approx(0, abs=0.01)
 
 
 @pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning", "ignore:Heavy edges")

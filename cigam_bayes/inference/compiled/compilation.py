@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from typing import Any
 
 import numba
 from numba.core import event
 
 from cigam_bayes.inference.compiled.kernel_cache import KernelCache
 from cigam_bayes.io.interrupts import holding_interrupts
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fast maths: the draws must not depend on how the compiler chose to order a sum.
 # No reference counts (`_nrt`): they cost more than the inner loops do. So kernels cannot allocate,
@@ -19,7 +17,9 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 _PRIVATE_OPTIONS = {"no_cfunc_wrapper": True, "_nrt": False}
 
 
-def _njit(function: Function, private: dict[str, bool], **options: Any) -> Any:
+def _njit[Function: Callable[..., Any]](
+    function: Function, private: dict[str, bool], **options: Any
+) -> Any:
     """Numba's `private` options only save time, so those that it no longer knows are left out."""
     njit: Any = numba.njit  # its annotations leave these out
     with suppress(AttributeError):
@@ -28,14 +28,14 @@ def _njit(function: Function, private: dict[str, bool], **options: Any) -> Any:
     return njit(**_OPTIONS, **options)(function)
 
 
-def kernel(function: Function) -> Function:
+def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """For calls from Python: compiled on first use, run without the GIL, cached where possible."""
     dispatcher = _njit(function, _PRIVATE_OPTIONS)
     dispatcher._cache = KernelCache(function)
     return dispatcher
 
 
-def routine(function: Function, **options: Any) -> Function:
+def routine[Function: Callable[..., Any]](function: Function, **options: Any) -> Function:
     """For calls from kernels only: leaving out the entry from Python saves much compilation.
 
     To call one from Python, as the tests do, use `kernel(its.py_func)`.
@@ -43,7 +43,7 @@ def routine(function: Function, **options: Any) -> Function:
     return _njit(function, _PRIVATE_OPTIONS | {"no_cpython_wrapper": True}, **options)
 
 
-def inlined(function: Function) -> Function:
+def inlined[Function: Callable[..., Any]](function: Function) -> Function:
     """A routine of an inner loop, where passing the arrays would cost more than the work."""
     return routine(function, forceinline=True)
 

@@ -69,7 +69,7 @@ class Adaptation:
             self._window = None
         return stop
 
-    def successor(self, done: int) -> "Adaptation":
+    def successor(self, done: int) -> Adaptation:
         """What goes on from here. A model's own kind of round may give way to the plain one."""
         return self
 
@@ -84,7 +84,7 @@ class Adaptation:
         rounds = min(max(ample, math.ceil(time / _NEEDED_TIME)), _MOST_ROUNDS)
         return self.tuning._replace(rounds=rounds)
 
-    def _learn(self, number: int, window: "_Window") -> None:
+    def _learn(self, number: int, window: _Window) -> None:
         points, parameters, last = window.points, np.vstack(window.parameters), len(self._ends) - 1
         if number >= last - 1 and len(parameters) >= 20:
             ranks = points[:, self.density.monitored_ranks].T.astype(float)

@@ -36,7 +36,7 @@ def parsed(
     text = re.sub(r"\A\s*<\?xml[^>]*\?>", "", text)
     try:
         return parse(io.BytesIO(text.encode()))
-    except (nx.NetworkXError, ValueError, KeyError, TypeError, AttributeError, SyntaxError):
+    except nx.NetworkXError, ValueError, KeyError, TypeError, AttributeError, SyntaxError:
         # An ampersand that starts no entity is the commonest fault of XML put together as text.
         root = ElementTree.fromstring(re.sub(r"&(?!#?\w{1,10};)", "&amp;", text))
     mend(root, request)

@@ -57,5 +57,5 @@ def _records(items: list[Any]) -> list[dict[str, Any]]:
     """Early versions wrote each record as a text of JSON."""
     try:
         return [mapping_in(json.loads(item) if isinstance(item, str) else item) for item in items]
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         return []

@@ -33,7 +33,7 @@ def read(text: str, request: Request) -> Listing:
     if heading.layout == "blockmatrix":
         reader = ucinet_cells.of_blocks
     found = reader(ucinet_cells.data_lines(text, heading), heading, rows, columns, request)
-    cells = np.fromiter(found, dtype=np.dtype((float, 4)))
+    cells: np.ndarray = np.fromiter(found, dtype=np.dtype((float, 4)))
     cells = cells[cells[:, 0] == _chosen(heading, int(cells[:, 0].max(initial=0)) + 1, request)]
     first, second, values = cells[:, 1].astype(np.int64), cells[:, 2].astype(np.int64), cells[:, 3]
     row_labels, column_labels = (_labels(side, is_list, request) for side in (rows, columns))

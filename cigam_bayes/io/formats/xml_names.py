@@ -66,6 +66,6 @@ def _in_a_name(character: str) -> str:
     """The character if XML allows it in a name, else `_`. The parser has the long list."""
     try:
         expat.ParserCreate().Parse(f"<a{character}b/>", True)
-    except (expat.ExpatError, UnicodeError):
+    except expat.ExpatError, UnicodeError:
         return "_"
     return character

@@ -25,7 +25,7 @@ class Pair:
     n_by_chance: float  # how many such rows independent columns would have
 
     @classmethod
-    def of(cls, table: Table, columns: list[int]) -> "Pair":
+    def of(cls, table: Table, columns: list[int]) -> Pair:
         first, second = map(table.column, columns)
         a, b = (np.bincount(cells, minlength=len(table.values))[1:] for cells in (first, second))
         overlap = int(np.count_nonzero(a * b)) / max(int(np.count_nonzero(a + b)), 1)

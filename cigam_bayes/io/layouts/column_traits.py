@@ -135,7 +135,8 @@ def like_weights(table: Table, pair: list[int], rest: list[int]) -> bool:
     if not first_occurrences(ends, len(table.values)).all():
         return False
     clashes = _n_clashes(table, third, pair) - 3 * _n_clashes(table, pair[0], pair[1:])
-    return clashes >= 2 or (n_rows >= 30 and 4 * len(values) <= table.holds(ends.ravel()).sum())
+    n_ends = int(table.holds(ends.ravel()).sum())
+    return clashes >= 2 or (n_rows >= 30 and 4 * len(values) <= n_ends)
 
 
 def like_members(table: Table, columns: list[int]) -> bool:

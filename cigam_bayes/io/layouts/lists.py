@@ -175,7 +175,7 @@ def _split(value: Any, separator: str) -> list[Any]:
     if separator == "," and _BRACKETED.fullmatch(value):
         try:
             return [str(member) for member in ast.literal_eval(value)]
-        except (ValueError, SyntaxError, TypeError, RecursionError):
+        except ValueError, SyntaxError, TypeError, RecursionError:
             value = value[1:-1]
     if '"' in value and len(separator) == 1 and "\n" not in value:
         parts = next(csv.reader([value], delimiter=separator, skipinitialspace=True), [])

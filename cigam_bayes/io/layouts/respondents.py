@@ -26,7 +26,7 @@ class Respondents(NamedTuple):
     once_each: bool
 
     @classmethod
-    def of(cls, table: Table, column: int, nominees: list[int]) -> "Respondents":
+    def of(cls, table: Table, column: int, nominees: list[int]) -> Respondents:
         labels = set(map(label_text, table.distinct(column)))
         rows = slice(None, None, table.n_rows // _ROWS + 1)
         owners = list(map(label_text, table.decoded(table.column(column)[rows])))

@@ -1,6 +1,7 @@
 """Nodes that are sums of the others, such as "World", and lines of a matrix that are no nodes."""
 
 from collections.abc import Hashable, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -113,7 +114,9 @@ def lines_of_nodes(
             if _is_left_out(total, [labels[axis][total.node]], word, request):
                 stays[axis][total.node] = False
     if set(rows) == set(columns) and not request.two_mode:  # each node has a row and a column
-        gone = {side[i] for side, own in zip(labels, stays, strict=True) for i in np.where(~own)[0]}
+        gone = {
+            one for side, own in zip(labels, stays, strict=True) for one in compress(side, ~own)
+        }
         stays = [np.array([label not in gone for label in side]) for side in labels]
     return stays[0], stays[1]
 

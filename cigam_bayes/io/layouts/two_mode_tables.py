@@ -57,7 +57,7 @@ def _is_matrix(table: Table, request: Request) -> bool:
     if not names and table.is_number[table.cells[table.cells > 0]].all():
         # A list of pairs has a weight and perhaps a time beside them, and few zeros.
         zeros = [code for code, value in enumerate(table.values) if str(value) in ("", "0", "0.0")]
-        return table.width > 5 or 4 * table.counts[zeros].sum() > len(table.cells)
+        return table.width > 5 or 4 * int(table.counts[zeros].sum()) > len(table.cells)
     has_entries = all(table.share_numeric(i) == 1 for i in range(1, min(table.width, 12)))
     return bool(names) and has_entries and len(table.distinct(0)) == table.n_rows
 

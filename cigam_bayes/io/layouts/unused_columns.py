@@ -27,7 +27,7 @@ class Unused:
     rest: list[int] = field(default_factory=list)  # kinds, codes, flags and free text
 
     @classmethod
-    def of(cls, table: Table, columns: list[int], used: list[int]) -> "Unused":
+    def of(cls, table: Table, columns: list[int], used: list[int]) -> Unused:
         sorted_out = cls()
         for position in columns:
             if table.n_rows == 1 or table.is_constant(position):

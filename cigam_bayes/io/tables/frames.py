@@ -63,7 +63,7 @@ def _codes(column: Any, collector: Collector, request: Request) -> IntArray:
             positions, distinct = pd.factorize(column)
             return collector.code([*map(_plain, distinct), ""])[positions]
         return collector.code(list(map(_plain, column)))
-    except (TypeError, UnicodeError):
+    except TypeError, UnicodeError:
         raise request.error(
             f"The column {column.name!r} holds objects that cannot be labels. Drop it."
         ) from None

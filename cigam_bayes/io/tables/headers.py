@@ -245,7 +245,7 @@ def _heads_matrix(table: Table, row: int) -> bool:
     inner = np.delete(body.cells, body.starts)
     if table.is_number[names].all():
         return body.n_rows > 2 and set(table.decoded(np.unique(inner))) <= {"0", "1"}
-    return 2 * table.is_number[inner].sum() > np.count_nonzero(inner) or body.n_rows > 2
+    return bool(2 * table.is_number[inner].sum() > np.count_nonzero(inner)) or body.n_rows > 2
 
 
 def _heads_entries(table: Table, row: int) -> bool:

@@ -78,7 +78,7 @@ def _with_weights(text: str, request: Request) -> str:
             return match[1]
         try:
             weight = ast.literal_eval(re.sub(r"np\.\w+\(([^()]*)\)", r"\1", match[3])).get(key, "")
-        except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError):
+        except ValueError, SyntaxError, TypeError, AttributeError, RecursionError:
             raise request.error(
                 "Cannot read the attributes of this edge. Write the file with data=False.",
                 text.count("\n", 0, match.start()) + 1,

@@ -22,7 +22,9 @@ def preview(table: Table, request: Request) -> str:
         for name, cells in rows.items()
     ]
     widths = [max(len(row[i]) for row in grid if i < len(row)) for i in range(len(grid[0]))]
-    return "\n".join("  " + " | ".join(map(str.ljust, row, widths)).rstrip() for row in grid)
+    return "\n".join(
+        "  " + " | ".join(map(str.ljust, row, widths, strict=False)).rstrip() for row in grid
+    )
 
 
 def _shown(value: Any) -> str:

@@ -138,7 +138,7 @@ class Table:
             if 4 * len(codes := np.flatnonzero(counts)) < len(self.values):
                 is_number = list(map(looks_numeric, self.decoded(codes + 1)))
                 return float(np.dot(counts[codes], is_number) / max(counts.sum(), 1))
-        return float(self.is_number[column].sum() / max(np.count_nonzero(column), 1))
+        return float(self.is_number[column].sum() / max(int(np.count_nonzero(column)), 1))
 
     def positions(self) -> IntArray:
         """The column of every cell."""

@@ -96,7 +96,7 @@ def heldout_weight_gains(fold: Fold, laws: Sequence[Law]) -> FloatArray:
     sizes = fold.training.edge_sizes
     means = np.bincount(sizes, seen) / np.maximum(np.bincount(sizes), 1)
     sd = (seen - means[sizes]).std() or seen.std()
-    plain = WeightLaw(np.arange(len(means)), means, 0.0, sd)
+    plain = WeightLaw(np.arange(len(means)), means, 0.0, float(sd))
     total = reduce(np.logaddexp, (weight_terms(law, fold.hidden, hidden) for law in laws))
     return total - np.log(len(laws)) - plain.log_density(fold.hidden.edge_sizes, 0 * hidden, hidden)
 

@@ -70,7 +70,7 @@ def weight_information(law: Law, graph: Hypergraph, log_c: float) -> tuple[float
     # A candidate tells μ² (1 − p) / p of its log μ, and an edge stands for 1 / p candidates.
     p = np.clip(np.exp(np.concatenate(list(map(law.log_p, blocks)))), 1e-12, 1 - 1e-12)
     presence = log_c**2 * np.mean((np.log1p(-p) / p) ** 2 * (1 - p))
-    return signal * spread / (1 + signal * spread), signal / (signal + presence)
+    return float(signal * spread / (1 + signal * spread)), signal / (signal + presence)
 
 
 def fitted_log_weights(law: Law, graph: Hypergraph) -> FloatArray:

@@ -28,7 +28,7 @@ class Probe:
     largest: int  # the size up to which edges count towards clustering
 
     @classmethod
-    def of(cls, graph: Hypergraph, core_first: IntArray) -> "Probe":
+    def of(cls, graph: Hypergraph, core_first: IntArray) -> Probe:
         held = np.cumsum(graph.degrees.to_numpy()[core_first])
         cuts = np.searchsorted(held, held[-1] * np.arange(1, N_BANDS) / N_BANDS) + 1
         borders = [0]
@@ -82,7 +82,7 @@ class SideBands:
     borders: tuple[IntArray, IntArray]
 
     @classmethod
-    def of(cls, graph: Hypergraph) -> "SideBands":
+    def of(cls, graph: Hypergraph) -> SideBands:
         def borders(degrees: IntArray) -> IntArray:
             held = np.cumsum(np.sort(degrees)[::-1])
             cuts = np.searchsorted(held, held[-1] * np.arange(1, N_SIDE_BANDS) / N_SIDE_BANDS) + 1

@@ -152,7 +152,7 @@ class RoleFamily(Family):
         p = np.clip(np.exp(np.concatenate(list(map(law.log_p, blocks)))), 1e-12, 1 - 1e-12)
         presence = law.log_c @ law.log_c * np.mean((np.log1p(-p) / p) ** 2 * (1 - p))
         signal = law.role_weights.slope @ law.role_weights.slope / sd**2
-        return explained / (explained + sd**2), signal / (signal + presence)
+        return float(explained / (explained + sd**2)), signal / (signal + presence)
 
     def _every_law(self, joint: JointDraws) -> Iterator[RoleLaw]:
         return (self.law(joint.at(draw)) for draw in range(len(joint)))

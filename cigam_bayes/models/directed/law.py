@@ -361,7 +361,7 @@ class DirectedLaw(RoleLaw):
         if absent is None:
             total -= max(np.exp(self.log_mutual_rate()) - np.exp(self.log_nu(mutual)).sum(), 0)
         else:
-            total -= seen.absent_shares @ np.exp(self.log_nu(absent))
+            total -= (seen.absent_shares @ np.exp(self.log_nu(absent))).item()
         for rows in blocks[1:]:
             total += self.log_p(rows).sum() - self._absent_rate(rows, None)
         return float(total)

@@ -69,13 +69,13 @@ class RoleModel(Model):
         """
         graph = self._network(g)
         labels = list(graph.sides.values()) or [graph.nodes] * 2
-        a, b = map(ranks_in_order, map(edgeless, labels), _one_for_each_role(ranks))
+        a, b = map(ranks_in_order, map(edgeless, labels), _one_for_each_role(ranks), strict=True)
         law = self._stated_law(a, b, c, level, values)
         if missing := np.setdiff1d(candidate_sizes(graph), law.sizes).tolist():
             raise InputError(f"level has no value for size {name_some(missing)}. Give one.")
         total = law.edge_term(graph) + (law.weight_term(graph) if self.weighted else 0.0)
         if lam is not None:
-            total += sum(map(rank_term, (a, b), map(checked_lam, _pair("lam", lam))))
+            total += sum(map(rank_term, (a, b), map(checked_lam, _pair("lam", lam)), strict=True))
         return total
 
     def simulate(
@@ -102,7 +102,7 @@ class RoleModel(Model):
         else:
             labels = self._numbered(n)
             rates = map(checked_lam, _pair("lam", lam))
-            a, b = map(rank_below, [rng.random(len(own)) for own in labels], rates)
+            a, b = map(rank_below, [rng.random(len(own)) for own in labels], rates, strict=True)
         law, (nodes, kind) = self._stated_law(a, b, c, level, values), self._nodes(labels)
         names = kind.side_names or ("send", "receive")
         parts = zip((a, b), labels, names, strict=True)
@@ -160,7 +160,7 @@ class RoleModel(Model):
             raise InputError(f"n is {n!r}, which is not the number of ranks. Leave n out.")
         labels: list[Labels] = [list(own.keys()) for own in given]
         labels = [labels[0]] * 2 if self._option == "directed" else labels
-        return labels, list(map(ranks_in_order, map(edgeless, labels), given))
+        return labels, list(map(ranks_in_order, map(edgeless, labels), given, strict=True))
 
     def _stated_law(
         self, a: FloatArray, b: FloatArray, c: Any, level: BySize, given: dict[str, Any]

@@ -274,10 +274,10 @@ def _with_weights(
             np.count_nonzero(degree) / degree.sum(),
             (role.information - 1).sum() / degree.sum(),
         )
-        spread = math.sqrt(max(share @ guess**2 - noise, 0.01))
+        spread = math.sqrt(max(float(share @ guess**2 - noise), 0.01))
         # Weights count for what they share with the degrees, or alone where all edges exist.
-        shared = max(share @ (guess * effect) / spread, 0)
-        alone = math.sqrt(max(share @ effect**2 - noise * sd**2, 0.01))
+        shared = max(float(share @ (guess * effect) / spread), 0)
+        alone = math.sqrt(max(float(share @ effect**2 - noise * sd**2), 0.01))
         told = max(min(openness * shared + (1 - openness) * alone, alone), 0.02)
         angle = math.atan2(told / sd, math.sqrt(openness) * spread)
         mix = math.cos(angle) * math.sqrt(openness), math.sin(angle) / sd

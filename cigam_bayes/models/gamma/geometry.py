@@ -189,8 +189,8 @@ def _with_weights(
     spread = math.sqrt(degrees @ guess**2 / total)
     of_edges = math.sqrt(openness * max(spread**2 - noise, 0.01))
     # Weights count for what they share with the degrees, or by themselves where all edges exist.
-    shared = max(degrees @ (guess * heavy) / total / max(spread, 0.1), 0)
-    alone = math.sqrt(max(degrees @ heavy**2 / total - noise, 0.01))
+    shared = max(float(degrees @ (guess * heavy) / total / max(spread, 0.1)), 0)
+    alone = math.sqrt(max(float(degrees @ heavy**2 / total - noise), 0.01))
     told = openness * shared + (1 - openness) * alone
     sd = max(math.sqrt(max(1 - total / len(log_weights) * told**2, 0)), least_sd + 0.2)
     angle = math.atan2(told / sd, of_edges)

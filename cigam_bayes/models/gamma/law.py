@@ -61,7 +61,7 @@ class GammaLaw:
         total, absent = 0.0, np.exp(self.log_rates())
         for size, rows in graph._blocks():
             log_mu, index = self.log_mu(rows), np.searchsorted(self.sizes, size)
-            total += log_p_of(log_mu).sum()
+            total += float(log_p_of(log_mu).sum())
             is_full = is_complete(len(self.ranks), size, len(rows))
             absent[index] = 0 if is_full else max(absent[index] - np.exp(log_mu).sum(), 0)
         return float(total - absent.sum())

@@ -20,7 +20,7 @@ MOST_SIZE = 1000
 
 def log_totals(log_top: np.ndarray, log_other: np.ndarray, sizes: IntArray) -> np.ndarray:
     """log F[k](n) for each size."""
-    rows = _rows(log_top, log_other, sizes.max())
+    rows = _rows(log_top, log_other, int(sizes.max()))
     with np.errstate(divide="ignore"):
         return np.array([scale + np.log(terms.sum()) for scale, terms in rows])[sizes - 1]
 
@@ -36,7 +36,7 @@ def member_totals(
 
     They are also that sum's derivatives in `log_top` and in `log_other`.
     """
-    scales, rows = zip(*_rows(log_top, log_other, sizes.max()), strict=True)
+    scales, rows = zip(*_rows(log_top, log_other, int(sizes.max())), strict=True)
     direct = np.zeros(len(rows), rows[0].dtype)
     direct[sizes - 1] = factors * np.exp(log_factors + np.array(scales)[sizes - 1])
     # worth[i] is what one unit of a row's term at i adds to the sum.

@@ -36,7 +36,7 @@ class Grouping:
     by_size: FloatArray  # (group, size) edges, for the sizes that occur
     log_likelihood: float
 
-    def reordered(self, order: IntArray) -> "Grouping":
+    def reordered(self, order: IntArray) -> Grouping:
         return Grouping(self.by_node[order], self.by_size[order], self.log_likelihood)
 
 

@@ -60,7 +60,7 @@ def _batches(members: np.ndarray) -> list[slice]:
     """Runs of whole blocks, given the members that each block will produce."""
     batch = (np.cumsum(members) - members) // _BATCH_MEMBERS
     starts = np.unique(batch, return_index=True)[1].tolist()
-    return list(map(slice, starts, [*starts[1:], None]))
+    return list(map(slice, starts, [*starts[1:], None], strict=False))
 
 
 def _draw_reach(

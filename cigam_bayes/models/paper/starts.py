@@ -33,7 +33,7 @@ class FromDegrees:
     n_edges: int
 
     @classmethod
-    def of(cls, graph: Hypergraph, design: Design, log_trials: FloatArray) -> "FromDegrees":
+    def of(cls, graph: Hypergraph, design: Design, log_trials: FloatArray) -> FromDegrees:
         start = cls(design, log_trials, np.log1p(graph.degrees.to_numpy()), graph.n_edges)
         _check_representable(start.log_c(start.ranks()))
         return start
@@ -155,7 +155,7 @@ def _c0(log_c: FloatArray, design: Design) -> FloatArray:
 
 def _lam(r: FloatArray, rng: np.random.Generator) -> float:
     # 1 / mean − 2 is zero at a mean rank of ½, and tends to the exponential's own rate.
-    return max(1 / max(r.mean(), 1e-6) - 2, 0.5) * float(np.exp(rng.normal(0, 0.3)))
+    return max(1 / max(float(r.mean()), 1e-6) - 2, 0.5) * float(np.exp(rng.normal(0, 0.3)))
 
 
 def _check_representable(log_c: float) -> None:

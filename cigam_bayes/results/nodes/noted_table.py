@@ -9,7 +9,7 @@ class NotedTable(pd.DataFrame):
     """A DataFrame that shows `attrs["note"]` beneath itself, as do its rows and columns."""
 
     @property
-    def _constructor(self) -> type["NotedTable"]:
+    def _constructor(self) -> type[NotedTable]:
         return NotedTable
 
     def __repr__(self) -> str:

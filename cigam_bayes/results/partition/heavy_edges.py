@@ -36,7 +36,7 @@ def fitted_weights(view: View, draw: int) -> FloatArray | None:
     return weights * np.bincount(sizes)[sizes] / np.bincount(sizes, weights)[sizes]
 
 
-def capacity(heaviest: FloatArray) -> FloatArray:
+def capacity[Weight: (float, FloatArray)](heaviest: Weight) -> Weight:
     """The weight that a cut lets one candidate hold, from the heaviest of the fitted weights.
 
     It is 1 where they are equal, and soon so large that no block is near to full.

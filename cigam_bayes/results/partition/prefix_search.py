@@ -157,7 +157,7 @@ def _walk(
     moves: Moves,
     classes: _Classes,
     exact: BoolArray,
-    at_least: FloatArray,  # the weight of the edges with j or more inside, and outside; changed
+    at_least: np.ndarray,  # the weight of the edges with j or more inside, and outside; changed
     log_choose: FloatArray,  # room for log C(s, j) and log C(n − s, j)
     log: FloatArray,
     scores: FloatArray,

@@ -53,8 +53,8 @@ def two_blocks(
         log_pools = log_n[-1], np.logaddexp.reduce(log_n[1:-1]), log_n[0]
         totals = _by_part(np.bincount(inside[chosen], values[chosen], k + 1))
         edges.append(_by_part(m))
-        densities.append(list(map(_density, totals, log_pools)))
-        edge_densities.append(list(map(_density, edges[-1], log_pools)))
+        densities.append(list(map(_density, totals, log_pools, strict=True)))
+        edge_densities.append(list(map(_density, edges[-1], log_pools, strict=True)))
     # An average of likelihood ratios, over both accounts and over all cores, has a mean of about 1
     # in a uniform network. So one term of it passes 20 in under 5% of those, however it is chosen.
     gain = np.logaddexp(free, logsumexp(tilted) - math.log(len(_TILTS))) - math.log(2)
@@ -77,7 +77,7 @@ def two_blocks(
 
 
 def _by_part(by_class: FloatArray | IntArray) -> list[float]:
-    return [by_class[-1], by_class[1:-1].sum(), by_class[0]]
+    return [by_class[-1], by_class[1:-1].sum().item(), by_class[0]]
 
 
 def _density(total: float, log_n: float) -> float:

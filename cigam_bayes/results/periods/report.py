@@ -45,7 +45,7 @@ def page(
         links=links,
         about=markup.facts(about),
         independence=markup.text(INDEPENDENCE),
-        rankings="".join(map(_section, range(len(panels)), names, panels)),
+        rankings="".join(map(_section, range(len(panels)), names, panels, strict=True)),
         findings=_findings(status, findings),
         version=markup.text(version("cigam-bayes")),
     )
@@ -119,7 +119,7 @@ def _findings(status: pd.DataFrame, findings: Mapping[Hashable, Findings]) -> st
             found = findings[period]
             names = [f"{name}-{number}" for name in found._fields]
             size = f"{row['nodes']:,} nodes, {row['edges']:,} edges"
-            boxes = "".join(map(markup.verdict, names, QUESTIONS, found))
+            boxes = "".join(map(markup.verdict, names, QUESTIONS, found, strict=True))
             boxes += f'<p class="guide">{markup.prose(row["note"])}</p>' if row["note"] else ""
         else:
             size = "not fitted"

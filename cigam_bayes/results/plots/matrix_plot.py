@@ -81,7 +81,7 @@ def plot_matrix(view: View, ax: Axes | None, kind: str) -> Axes:
 def _colour_range(weights: FloatArray) -> tuple[float, float]:
     """The lightest few share one colour: they often span more decades than all the rest."""
     least = float(np.quantile(weights, _LIGHTEST))
-    return least if least < weights.max() else weights.min(), weights.max()
+    return float(least if least < weights.max() else weights.min()), float(weights.max())
 
 
 def _bar_label(square: bool, pooled: bool, weighted: bool) -> str:

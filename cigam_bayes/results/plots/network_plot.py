@@ -52,7 +52,7 @@ def plot_network(view: View, ax: Axes | None, names: int | None = None) -> Axes:
     keys |= size_key | _draw_edges(ax, part, points, in_core)
     if names is None:
         whole_core = np.flatnonzero(in_core).max(initial=0) + 1
-        names = max(whole_core, _FEWEST_NAMES) if whole_core <= _MOST_NAMES else 15
+        names = max(int(whole_core), _FEWEST_NAMES) if whole_core <= _MOST_NAMES else 15
     labels = [view.graph.nodes[node] for node in part.nodes[:names]]
     NameTags(ax, labels, points, dot_radii)
 

@@ -123,7 +123,7 @@ def _font_families(text: str) -> list[str]:
         if (font.style, font.weight) == ("normal", 400) and "Last Resort" not in font.name:
             try:
                 still_missing = lacking(font.fname, missing)
-            except (OSError, RuntimeError):  # removed since it was listed, or not scalable
+            except OSError, RuntimeError:  # removed since it was listed, or not scalable
                 continue
             if still_missing != missing:
                 families.append(font.name)

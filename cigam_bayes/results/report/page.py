@@ -84,7 +84,7 @@ def _title(graph: Hypergraph) -> str:
 
 
 def _verdicts(found: Findings) -> str:
-    return "".join(map(markup.verdict, found._fields, QUESTIONS, found))
+    return "".join(map(markup.verdict, found._fields, QUESTIONS, found, strict=True))
 
 
 def _check_figures(fit: Posterior, check: PredictiveCheck) -> str:

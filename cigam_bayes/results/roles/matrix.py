@@ -27,7 +27,7 @@ class RoleMatrix:
     has_diagonal: bool  # whether rows and columns are the same nodes, which cannot meet themselves
 
     @classmethod
-    def of(cls, first: Hypergraph, second: Hypergraph, directed: bool) -> "RoleMatrix":
+    def of(cls, first: Hypergraph, second: Hypergraph, directed: bool) -> RoleMatrix:
         """From the two `role_networks`."""
         edges = np.repeat(np.arange(second.n_edges), second.edge_sizes)
         shape = first.n_nodes, second.n_nodes
@@ -83,7 +83,7 @@ class RoleMatrix:
         totals, pairs = map(_four_blocks, tables)
         score = xlogy(totals, np.maximum(totals, 1e-300) / np.maximum(pairs, 1)).sum(axis=0)
         if self.edges[-1] == len(self.edges) - 1:  # Each edge is one pair, so a block can be full.
-            room = pairs * (1 if weights is None else capacity(weights.max()))
+            room = pairs * (1 if weights is None else capacity(float(weights.max())))
             spare = np.maximum(room - totals, 0)
             score += xlogy(spare, np.maximum(spare, 1e-300) / np.maximum(room, 1)).sum(axis=0)
         row, column = np.unravel_index(np.argmax(score), score.shape)

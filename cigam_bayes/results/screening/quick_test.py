@@ -92,7 +92,7 @@ def _by_weights(graph: Hypergraph, weights: FloatArray, order: IntArray | None) 
     scores = weight_scores(graph, weights)
     heavy = uneven_weights(graph, scores)
     among_top = np.minimum.reduceat(heavy.scores[graph.members], graph.offsets[:-1]) > _STANDS_OUT
-    outcome = outcome_of(heavy, scores[among_top].sum() < 0)
+    outcome = outcome_of(heavy, bool(scores[among_top].sum() < 0))
     if outcome == "core":
         return QuickTest(outcome, "weights", heavy)
     if order is None:

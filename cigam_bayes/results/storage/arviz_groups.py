@@ -2,7 +2,6 @@
 
 import math
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,12 +13,7 @@ from cigam_bayes.models.common.scenario import generator_for
 from cigam_bayes.models.common.simulation import log_members
 from cigam_bayes.models.family import JointDraws
 from cigam_bayes.results.posterior import Posterior
-from cigam_bayes.results.storage.inference_data import (
-    as_arviz,
-    coordinate,
-    data_sets,
-    on_rank_draws,
-)
+from cigam_bayes.results.storage.inference_data import coordinate, data_sets, on_rank_draws
 from cigam_bayes.results.storage.log_densities import log_densities_at
 
 # Fewer draws would leave LOO's importance weights without a tail to fit.
@@ -35,7 +29,7 @@ def to_arviz(
     weights: bool | None,
     budget: float,
     seed: Seed,
-) -> Any:
+) -> xr.DataTree:
     """See `Fit.to_arviz`."""
     joint, rng = fit.joint, generator_for(fit.settings.seed if seed is None else seed)
     if weights and not fit.model.weighted:
@@ -73,7 +67,7 @@ def to_arviz(
         groups["log_likelihood"] = _pointwise(fit, joint, chosen, bool(weights)).assign_coords(
             coords
         )
-    return as_arviz(groups)
+    return xr.DataTree.from_dict(groups)
 
 
 def _thinning(fit: Posterior, total: int, predictive: bool, pointwise: bool, budget: float) -> int:

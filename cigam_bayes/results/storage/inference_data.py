@@ -1,38 +1,25 @@
-"""A fit as labelled xarray data sets, and as the object that the installed ArviZ takes."""
+"""A fit as labelled xarray data sets, and as the tree of them that ArviZ takes."""
 
 import re
 from collections.abc import Hashable, Sequence
-from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
 from cigam_bayes.display import distinct_texts, label_text
 from cigam_bayes.results.posterior import Posterior
-from cigam_bayes.results.storage.arviz_import import import_arviz
 from cigam_bayes.results.storage.log_densities import affordable_log_densities
-
-if TYPE_CHECKING:
-    from arviz import InferenceData
 
 _Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]  # each with its axes
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
-def inference_data(fit: Posterior) -> Any:
-    """Every draw, as the installed ArviZ takes them."""
+def inference_data(fit: Posterior) -> xr.DataTree:
+    """Every draw, as ArviZ takes them."""
     groups = data_sets(fit) | affordable_log_densities(fit)
     if "rank_draw" in groups["posterior"].dims:
         groups["thinned_posterior"] = on_rank_draws(groups["posterior"])
-    return as_arviz(groups)
-
-
-def as_arviz(groups: dict[str, Any]) -> "InferenceData | xr.DataTree":
-    """An `InferenceData` under ArviZ 0.x, a `DataTree` under 1.x."""
-    if version("arviz").startswith("0."):
-        return import_arviz().InferenceData(**groups)
     return xr.DataTree.from_dict(groups)
 
 

@@ -1,7 +1,6 @@
 """Writing and opening the netCDF file of a saved fit."""
 
 import errno
-import inspect
 import os
 import warnings
 from functools import partial
@@ -99,10 +98,8 @@ def load_posterior(path: PathLike) -> Posterior:
 
 
 def _open(file: Path) -> xr.DataTree:
-    # An index of the labels is wasted work. xarray can be told so from 2025.7.1.
-    known = inspect.signature(xr.open_datatree).parameters
-    options: dict[str, Any] = {name: False for name in ["create_default_indexes"] if name in known}
-    return xr.open_datatree(file, engine="h5netcdf", **options)
+    # An index of the labels is wasted work.
+    return xr.open_datatree(file, engine="h5netcdf", create_default_indexes=False)
 
 
 def _checksums_hold(file: Path) -> bool:

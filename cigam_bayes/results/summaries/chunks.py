@@ -3,19 +3,18 @@
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
 
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray
 
-Result = TypeVar("Result")
-
 _CHUNK_VALUES = 2**17  # so that a chunk and its transforms stay in the processor's cache
 _MOST_THREADS = 8
 
 
-def map_slices(work: Callable[[slice], Result], length: int, width: int) -> Iterator[Result]:
+def map_slices[Result](
+    work: Callable[[slice], Result], length: int, width: int
+) -> Iterator[Result]:
     """`work` on successive slices of `length` items of `width` values each, in order."""
     step = max(_CHUNK_VALUES // width, 1)
     slices = [slice(start, start + step) for start in range(0, length, step)]

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -30,8 +30,8 @@ from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.screening.hollowness import top_links
 
 # Values by label, or the name of what to compute from the edges that a fit may see.
-RankSource: TypeAlias = pd.Series | str
-FeatureSource: TypeAlias = pd.DataFrame | str
+type RankSource = pd.Series | str
+type FeatureSource = pd.DataFrame | str
 
 _SCORING_DRAWS, _LINK_DRAWS = 400, 40
 _LIKELIHOOD_DRAWS, _LIKELIHOOD_BATCHES = 200, 20

@@ -90,7 +90,7 @@ def compare(
     table = make_comparison(
         rows,
         fold_scores={
-            name: [gains.mean() for gains in record.gains] or [math.nan] * folds
+            name: [float(gains.mean()) for gains in record.gains] or [math.nan] * folds
             for name, record in records.items()
         },
         rankings=pd.DataFrame(rankings, index=graph.index),
@@ -170,5 +170,5 @@ def _row(record: Record, contender: Contender, sources: Sources) -> dict[str, An
 def _weight_score(record: Record) -> dict[str, float]:
     if not record.weight_gains:
         return {}
-    by_fold = pd.Series([gains.mean() for gains in record.weight_gains])
+    by_fold = pd.Series([float(gains.mean()) for gains in record.weight_gains])
     return {"heldout_weights": by_fold.mean(), "heldout_weights_se": by_fold.sem()}

@@ -44,7 +44,9 @@ class ByLikelihood:
         task = partial(_optimise_batch, self.graph, self.r, self.design)
         label = label if self.progress else None
         done = map_tasks(task, batches, executor=self.executor, label=label)
-        return list(map(self._candidate, subsets, (found for batch in done for found in batch)))
+        return list(
+            map(self._candidate, subsets, (found for batch in done for found in batch), strict=True)
+        )
 
     def _candidate(self, points: Points, found: Optimum) -> Candidate:
         count = len(found.covariance) + sum(1 + (point in self.finer) for point in points)

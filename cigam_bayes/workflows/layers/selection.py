@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,6 @@ from cigam_bayes.workflows.layers.search import Candidate
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Model = TypeVar("Model", bound=Specification)
 
 # Each criterion's name, its column in the table, and that column's name.
 _CRITERIA = {
@@ -32,7 +31,7 @@ _MOST_DOTS = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LayerSelection(Summarised, Generic[Model]):
+class LayerSelection[Model: Specification](Summarised):
     """What `select_layers` returns.
 
     model: the chosen `CIGAM`, ready to `sample` or `optimize`.

@@ -69,7 +69,7 @@ def values_at(family, density, point):
 def numpy_density(family, values):
     """In the model's own parameters, up to a constant."""
     law, graph, prior = family.law(values), family.graph, priors.prior_terms(family.model.priors)
-    total = law.edge_term(graph) + sum(map(rank_term, (law.a, law.b), values["lam"]))
+    total = law.edge_term(graph) + sum(map(rank_term, (law.a, law.b), values["lam"], strict=True))
     total += stats.gamma.logpdf(values["lam"], prior.lam_power + 1, scale=1 / prior.lam_rate).sum()
     total += (1 - prior.c_power) * values["log_c"].sum()
     totals = [*law.log_rates(), *([law.log_mutual_rate()] if graph.directed else [])]

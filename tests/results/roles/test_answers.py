@@ -161,7 +161,9 @@ def test_the_cut_is_the_best_of_all(shape, directed):
     def score(cut):
         parts = [
             np.ix_(*own)
-            for own in product(*map(np.split, map(np.arange, shape), [[cut[0]], [cut[1]]]))
+            for own in product(
+                *map(np.split, map(np.arange, shape), [[cut[0]], [cut[1]]], strict=True)
+            )
         ]
         return sum(w * np.log(w / allowed[p].sum()) for p in parts if (w := dense[p].sum()))
 

@@ -1,14 +1,12 @@
+import arviz as az
 import numpy as np
 import pytest
 from matplotlib import pyplot as plt
 
 import cigam_bayes as cb
-from cigam_bayes.results.storage.arviz_import import import_arviz
 from tests.results.fits import KINDS, fit_of_kind, made_up_fit, path_graph
 from tests.support import candidate_log_probabilities, random_hypergraph
 
-az = import_arviz()
-OLD = az.__version__.startswith("0.")
 pytestmark = pytest.mark.filterwarnings("ignore:Estimated shape", "ignore:.*look discrete")
 
 
@@ -42,8 +40,8 @@ def test_replicated_degrees_have_the_posteriors_mean():
 def test_arviz_plots_and_scores_every_kind_of_fit(kind):
     data = fit_of_kind(kind, [1, "1", (1, 2), "d"]).to_arviz(budget=10_000)
     loo = az.loo(data)
-    assert -30 < (loo.elpd_loo if OLD else loo.elpd) < 0
-    az.plot_ppc(data, num_pp_samples=5) if OLD else az.plot_ppc_dist(data, num_samples=5)
+    assert -30 < loo.elpd < 0
+    az.plot_ppc_dist(data, num_samples=5)
     assert plt.gcf().axes[0].has_data()
     plt.close("all")
 

@@ -6,10 +6,7 @@ import sys
 def test_arviz_is_imported_although_nothing_can_be_made_in_the_home(tmp_path):
     home = tmp_path / "a file"  # unlike a read-only folder, this stops root too
     home.touch()
-    script = (
-        "from cigam_bayes.results.storage.arviz_import import import_arviz\n"
-        "print(import_arviz().summary.__name__)"
-    )
+    script = "import arviz; print(arviz.summary.__name__)"
     environment = os.environ | {"HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")}
     done = subprocess.run(
         [sys.executable, "-c", script], env=environment, capture_output=True, text=True

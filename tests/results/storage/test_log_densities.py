@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import arviz as az
 import numpy as np
 import pytest
 import xarray as xr
@@ -10,7 +11,6 @@ from scipy.special import logsumexp
 
 import cigam_bayes as cb
 from cigam_bayes.results.storage import log_densities
-from cigam_bayes.results.storage.arviz_import import import_arviz
 from tests.gamma_cases import candidate_log_mu
 from tests.support import random_hypergraph
 
@@ -42,10 +42,7 @@ def by_size(values):
 
 def sensitivity(data, group, part):
     """Of γ, to one part of the prior or of the likelihood."""
-    az, of = import_arviz(), {"var_names": ["gamma"]}
-    if hasattr(az, "psens"):
-        return float(az.psens(data, component=group, component_var_names=[part], **of))
-    return float(az.psense(data, group=group, group_var_names=[part], **of)["gamma"])
+    return float(az.psense(data, group=group, group_var_names=[part], var_names=["gamma"])["gamma"])
 
 
 @pytest.mark.parametrize("ranks", [None, RANKS])

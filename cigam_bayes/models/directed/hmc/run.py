@@ -92,7 +92,9 @@ class RoleDensity(Density):
         if len(self.data.share) > _MOST_RANKS_FOR_DIRECTIONS:
             return super().directions(mean, scale)
         cuts = self._first_u + self.data.role_starts[:2]
-        by_role = map(smooth_directions, np.split(mean, cuts)[1:], np.split(scale, cuts)[1:])
+        by_role = map(
+            smooth_directions, np.split(mean, cuts)[1:], np.split(scale, cuts)[1:], strict=True
+        )
         return np.pad(block_diag(*by_role), ((0, 0), (self._first_u, 0)))
 
     def cautions(self, buffers: Buffers) -> tuple[str, ...]:

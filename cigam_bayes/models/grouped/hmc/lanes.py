@@ -67,7 +67,7 @@ def _register(name: Any, emit: Callable[..., Any], result: Any, needs_lanes: boo
                 return _broadcast(builder, _DOUBLES, value)
             return value
 
-        value = emit(builder, *map(converted, signature.args, arguments))
+        value = emit(builder, *map(converted, signature.args, arguments, strict=True))
         return context.get_dummy_value() if result is types.none else value
 
     if needs_lanes:

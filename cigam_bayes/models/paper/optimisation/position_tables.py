@@ -38,7 +38,7 @@ class PositionTables:
             block = log_trials[:, number]
             block[:, :end] = self._led[:, n - end :]
             block[:, :inner] = log_diff_exp(block[:, :inner], self._led[:, n - inner :])
-            inner = end
+            inner = int(end)
 
         cells = []
         for group, columns in self._columns:

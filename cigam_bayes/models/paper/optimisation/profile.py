@@ -36,7 +36,7 @@ class WeightProfile:
         self.n_evaluations = 0
         self._guess: FloatArray | None = None
 
-    def __call__(self, x: FloatArray) -> "WeightPoint":
+    def __call__(self, x: FloatArray) -> WeightPoint:
         point = WeightPoint(self, x, self._guess)
         self._guess = point.inner.x
         self.n_evaluations += 1
