@@ -18,6 +18,7 @@ from cigam_bayes.aliases import FloatArray, IntArray
 
 _CELLS = 2 * 10**6  # pairs that are listed at a time
 _LIGHT_RATE = 1.0  # the series for 1 − e^−z is used up to here
+_MOST_POWERS = 30  # of that series; 1 / 30! is 4e-33
 
 
 def log_totals(x: np.ndarray, y: np.ndarray, sizes: IntArray) -> np.ndarray:
@@ -111,7 +112,7 @@ def _series(left: FloatArray, right: FloatArray, tolerance: float) -> FloatArray
     sums, sign = np.zeros(len(left)), 1.0
     products: dict[tuple[int, ...], tuple[FloatArray, FloatArray]]
     products = {(): (np.ones(len(left)), np.ones(len(right)))}
-    while True:
+    for _ in range(_MOST_POWERS):
         products = {
             (*chosen, term): (
                 of_i * left[:, term] / (chosen.count(term) + 1),
@@ -123,4 +124,5 @@ def _series(left: FloatArray, right: FloatArray, tolerance: float) -> FloatArray
         power = np.sum([of_i * of_j.sum() for of_i, of_j in products.values()], axis=0)
         sums, sign = sums + sign * power, -sign
         if (power <= tolerance * sums).all():
-            return sums
+            break
+    return sums

@@ -12,18 +12,18 @@ chain reports. The search has three steps, repeated a few times:
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.stats import rankdata
 
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.network.louvain import between_communities, louvain
 
 PSEUDO_COUNT = 0.05  # edges that every node is granted in every group
 _MOST_TRIES, _FEWEST_TRIES, _LINKS_OF_ALL_TRIES = 8, 2, 60_000
 _RESOLUTIONS = 1.0, 1.5, 2.5, 5.0, 12.0  # tried in turn, until there are enough communities
-_MOST_COMMUNITIES = 200  # the smaller ones are left for EM to place
+MOST_COMMUNITIES = 200  # the smaller ones are left for EM to place
 _MOST_COMPANIONS = 10  # of a member, in a large edge
 _MOST_EM_STEPS, _EM_TOLERANCE = 150, 1e-4  # the second in nats an edge
 
@@ -56,7 +56,6 @@ class GroupSearch:
             np.clip(2 * _LINKS_OF_ALL_TRIES // (self._links.nnz + 1), _FEWEST_TRIES, _MOST_TRIES)
         )
         self._communities: dict[tuple[int, float], IntArray] = {}
-        self._network: nx.Graph | None = None
 
     def best(self, n_groups: int) -> Grouping:
         """The likeliest grouping that any try ends in."""
@@ -79,16 +78,11 @@ class GroupSearch:
     def _louvain(self, attempt: int, resolution: float) -> IntArray:
         """Each node's community, the largest first; −1 for nodes that are in none."""
         if (attempt, resolution) not in self._communities:
-            if self._network is None:
-                self._network = nx.from_scipy_sparse_array(sparse.triu(self._links))
-            found = nx.community.louvain_communities(
-                self._network, resolution=resolution, threshold=1e-4, seed=self._seed + attempt
-            )
-            labels = np.full(self._links.shape[0], -1)
-            kept = sorted((c for c in found if len(c) > 1), key=len, reverse=True)
-            for number, community in enumerate(kept[:_MOST_COMMUNITIES]):
-                labels[list(community)] = number
-            self._communities[attempt, resolution] = labels
+            found = louvain(self._links, self._seed + attempt, resolution, least_gain=1e-4)
+            counts = np.bincount(found)
+            places = np.argsort(np.argsort(-counts, kind="stable"))
+            is_kept = (counts > 1) & (places < MOST_COMMUNITIES)
+            self._communities[attempt, resolution] = np.where(is_kept, places, -1)[found]
         return self._communities[attempt, resolution]
 
     def _refine(self, labels: IntArray, n_groups: int, rng: np.random.Generator) -> Grouping:
@@ -122,13 +116,9 @@ def merged(
 
     With `rng` the costs are blurred, so that tries differ even where Louvain's answers do not.
     """
-    placed, count = np.flatnonzero(labels >= 0), labels.max() + 1
-    if count <= n_groups:
+    if (count := labels.max() + 1) <= n_groups:
         return labels
-    member = sparse.csr_array(
-        (np.ones(len(placed)), (placed, labels[placed])), (len(labels), count)
-    )
-    between = (member.T @ links @ member).toarray()
+    between = between_communities(links, labels).toarray()
     between /= between.sum()
     home, alive = np.arange(count), np.ones(count, dtype=bool)
     for _ in range(count - n_groups):

@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.network.hypergraph import Hypergraph
+from cigam_bayes.network.louvain import louvain, modularity
 
 _MOST_MEMBERS = 150  # of a larger core, the highest stand for it
 _LEADERS = 30  # so high that most of their pairs would be near by chance
@@ -114,11 +115,9 @@ def _is_modular(holds: sparse.csr_array, values: FloatArray, rng: np.random.Gene
 
 def _modularity(holds: sparse.csr_array, values: FloatArray) -> float:
     """That of Louvain's communities, from (edge, node) memberships and the edges' `values`."""
-    import networkx as nx
-
     ties = (holds.T @ holds.multiply(values[:, None])).toarray()
     np.fill_diagonal(ties, 0)
     if not ties.any():
         return 0.0
-    projection = nx.from_numpy_array(ties)
-    return nx.community.modularity(projection, nx.community.louvain_communities(projection, seed=0))
+    projection = sparse.csr_array(ties)
+    return modularity(projection, louvain(projection, seed=0))

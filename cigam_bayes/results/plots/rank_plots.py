@@ -58,7 +58,7 @@ def plot_degree_structure(view: View, ax: Axes | None) -> Axes:
             linewidth=0,
             label="Posterior order: ± 1 sd",
         )
-    ax.set_ylim(floor, 1.25 * float(max(observed[0], (mean + sd).max())))
+    ax.set_ylim(float(floor), 1.25 * float(max(observed[0], (mean + sd).max())))
     ax.set(xlabel="Position, from core to periphery", ylabel="Degree")
     style.plain_log_ticks(ax)
     ax.legend(loc="lower left", frameon=False, fontsize="small")

@@ -23,6 +23,11 @@ def test_the_series_gives_what_listing_every_pair_does(n_terms):
     np.testing.assert_allclose(candidate_sums.presence_by_row(left, right), listed, rtol=1e-11)
 
 
+def test_the_series_ends_on_values_that_are_not_numbers():
+    rates = np.full((1500, 1), np.nan)
+    assert np.isnan(candidate_sums.presence_by_row(rates, rates)).all()
+
+
 def test_sums_over_hundreds_of_receivers_do_not_overflow():
     sizes = np.array([2, 400])
     found = candidate_sums.log_totals(np.full(2000, 3.0), np.full(2000, 5.0), sizes)

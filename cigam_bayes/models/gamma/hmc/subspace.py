@@ -136,7 +136,7 @@ def _draw_knots(subspace: Subspace, lower: float, noise: float, stream: Stream) 
     knots, index = subspace.knots, 0
     while index < len(subspace.rises):
         rise = subspace.rises[index] + noise * subspace.spreads[index] * normal(stream)
-        if index == 0 or rise > 0:
+        if index == 0 or not rise < 0:  # so that neither a NaN nor a tie is drawn for ever
             knots[index + 1], index = rise + (knots[index] if index else lower), index + 1
 
 
@@ -265,7 +265,7 @@ def _knots(u: FloatArray, sds: FloatArray) -> FloatArray:
     u, precisions = u[order], np.append(0, np.cumsum(sds[order] ** -2.0))
     least = min(_LEAST_IN_SEGMENT, len(u) // 3)
     start, knots = least // 2, [u[least // 2]]
-    while (end := start + least) < len(u):
+    while (end := start + least) < len(u) and len(knots) <= _MOST_KNOTS + 1:
         sd = np.sqrt(least / (precisions[end] - precisions[start]))
         knots.append(max(u[end], knots[-1] + max(sd, (u[-1] - u[0]) / _MOST_KNOTS)))
         start = int(np.searchsorted(u, knots[-1]))
