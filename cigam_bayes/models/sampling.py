@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from cigam_bayes.errors import DiagnosticWarning, InputError, check_choice, setting, warn
+from cigam_bayes.errors import (
+    DiagnosticWarning,
+    EngineError,
+    InputError,
+    check_choice,
+    setting,
+    warn,
+)
 from cigam_bayes.inference import nuts
 from cigam_bayes.inference.checkpoints import open_checkpoint
 from cigam_bayes.inference.draws import Draws, Settings
@@ -21,6 +28,7 @@ SAMPLERS = ("auto", "nuts", "order", "hmc")
 _AXES = ("chain", "draw", "rank_draw")
 _FULL_WARMUP = 500  # after which a divergence is the posterior's doing, and not the tuning's
 _FEWEST_STATS = 4  # that any sampler records with each draw
+_MOST_LOG_C = 1e12  # which multiplies the ranks' rounding errors until they decide the edges
 
 
 def sample_posterior(
@@ -63,6 +71,7 @@ def sample_posterior(
             draws = _after_divergences(family, settings, draws, how)
     else:
         draws = family.sample_compiled(settings, **how)
+    _check_not_run_off(family, draws)
     draws = _with_added_named(family, draws)
     # An engine may drop an axis of length one.
     values = {
@@ -85,6 +94,18 @@ def _after_divergences(
         how = how | {"checkpoint": replace(how["checkpoint"], folder=apart)}
     draws = family.sample_compiled(settings, **how)
     return replace(draws, messages=(note, *draws.messages))
+
+
+def _check_not_run_off(family: Family, draws: Draws) -> None:
+    """Refuse draws from which nothing can be computed."""
+    for one in family.variables():
+        if one.log_of and not draws[one.name].max() < _MOST_LOG_C:
+            complaint = (
+                f"A chain ran off to values of {one.log_of} too large to compute with, so there is "
+                "no fit. That happens where the posterior is improper, as a flat prior can leave "
+                "it. Use proper priors, such as the defaults."
+            )
+            raise EngineError(" ".join([complaint, *draws.messages]))
 
 
 def _check_memory(family: Family, settings: Settings) -> None:

@@ -1,4 +1,4 @@
-"""Which sampler `"auto"` takes."""
+"""Which sampler `"auto"` takes, and what becomes of requests that are hard to sample."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -55,3 +55,30 @@ def test_many_weighted_networks_share_one_compilation(count, sampler, tmp_path):
     run = {"chains": 1, "warmup": 10, "draws": 5, "seed": 1, "progress": False}
     cb.sample_batch(WEIGHTED, {f"net{i}": KARATE for i in range(count)}, tmp_path, **run)
     assert cb.load(tmp_path / "net0.nc").sampler == sampler
+
+
+ARCS = cb.Hypergraph(KARATE.edges, directed=True)
+WOMEN = cb.Hypergraph(nx.davis_southern_women_graph(), two_mode=True)
+COMPILED = {"sampler": "hmc", "weighted": False, "chains": 2, "seed": 1, "progress": False}
+
+
+@pytest.mark.parametrize("graph", [KARATE, ARCS, WOMEN], ids=repr)
+def test_a_chain_that_runs_off_in_an_improper_posterior_gives_a_clear_error(graph):
+    with (
+        pytest.warns(cb.DiagnosticWarning, match="improper"),
+        pytest.raises(cb.EngineError, match=r"ran off.*proper priors"),
+    ):
+        cb.rank(graph, priors=cb.Priors(lam=cb.Flat(), c=cb.Flat()), **COMPILED)
+
+
+@pytest.mark.parametrize("graph", [ARCS, WOMEN], ids=repr)
+def test_a_prior_that_overwhelms_the_data_is_sampled(graph):
+    fit = cb.rank(graph, priors=cb.Priors(c=cb.Exponential(1000)), **COMPILED)
+    assert fit.diagnose().max_r_hat < 1.05
+    # So near c = 1 the edges say almost nothing, and c − 1 keeps the prior's mean.
+    assert float(fit.idata.posterior["c"].mean()) - 1 == pytest.approx(0.001, rel=0.2)
+
+
+def test_more_groups_than_the_search_can_find_are_refused_at_once():
+    with pytest.raises(cb.InputError, match="at most 200 apart, not 1,000"):
+        cb.rank(nx.cycle_graph(3000), groups=1000)

@@ -8,11 +8,13 @@ from cigam_bayes.aliases import FloatArray
 
 _MOST_STEPS, _MOST_HALVINGS = 10, 20
 _NEAR = 4.0  # the mean square of the gradient along the axes, which is about 1 in the posterior
+_LEAST_RANGE = 1e-100  # of a series whose squares can be summed; its inverse is the greatest
 
 
 def autocorrelation_time(series: FloatArray) -> float:
     """1 + 2 Σ autocorrelations, up to the first lag at which they are no longer positive."""
-    if len(series) < 2 or np.ptp(series) == 0:
+    spread = float(series.max()) - float(series.min()) if len(series) else 0.0
+    if not _LEAST_RANGE < spread < 1 / _LEAST_RANGE:
         return 1.0
     power = np.abs(np.fft.rfft(series - series.mean(), 2 * len(series))) ** 2
     covariance = np.fft.irfft(power)[: len(series)]

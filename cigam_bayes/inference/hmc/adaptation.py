@@ -115,7 +115,9 @@ class _Window:
         self.parameters.append(owner.density.monitored_parameters(filled).copy())
         kept = rows[(done + rows) % self._every == 0]
         slots = (done + kept) // self._every
-        self.points[slots], self.gradients[slots] = trace["point"][kept], trace["gradient"][kept]
+        with np.errstate(over="ignore"):  # see `learned_metric`
+            self.points[slots] = trace["point"][kept]
+            self.gradients[slots] = trace["gradient"][kept]
         self._done += len(rows)
         return len(rows)
 

@@ -21,14 +21,20 @@ def diagonal_metric(scale: FloatArray) -> Metric:
     return Metric(scale, np.zeros((0, len(scale))), np.zeros(0))
 
 
+@np.errstate(all="ignore")
 def learned_metric(
     density: Density, points: FloatArray, gradients: FloatArray, earlier: Metric
 ) -> Metric:
-    """From (draw, coordinate) arrays. With few draws the scale stays nearer the `earlier` one."""
+    """From (draw, coordinate) arrays. With few draws the scale stays nearer the `earlier` one.
+
+    A chain that has run off, as one can in an improper posterior, has moments that overflow. It
+    keeps the earlier metric, and is left for the diagnostics to report.
+    """
     point_sd, gradient_sd = points.std(axis=0), gradients.std(axis=0)
+    if not np.isfinite([point_sd, gradient_sd]).all():
+        return earlier
     moves = (point_sd > 0) & (gradient_sd > 0) & (earlier.scale > 0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        found = np.where(moves, np.sqrt(point_sd / gradient_sd) / earlier.scale, 1.0)
+    found = np.where(moves, np.sqrt(point_sd / gradient_sd) / earlier.scale, 1.0)
     scale = earlier.scale * found ** (len(points) / (len(points) + 3))
     correlated, directions = density.correlated, density.directions(points.mean(axis=0), scale)
     basis = np.vstack([np.zeros((len(correlated), len(scale))), directions])
@@ -41,6 +47,8 @@ def learned_metric(
     gradients = gradients @ (basis * unit).T.astype(points.dtype)
     ridge = np.eye(len(basis)) * (len(basis) / len(points) / 4 if len(directions) else 0.01)
     of_points, of_gradients = (np.cov(each.T) + ridge for each in (points, gradients))
+    if not np.isfinite([of_points, of_gradients]).all():
+        return earlier
     root, inverse_root = matrix_power(of_gradients, 0.5), matrix_power(of_gradients, -0.5)
     covariance = inverse_root @ matrix_power(root @ of_points @ root, 0.5) @ inverse_root
     variances, axes = np.linalg.eigh(covariance)

@@ -11,6 +11,9 @@ from cigam_bayes.aliases import FloatArray
 from cigam_bayes.inference.compiled.compilation import routine
 from cigam_bayes.inference.compiled.elementary import exp, log_ratio, sum_of_logs
 
+# Below this 1 − e^(−A / s) has lost its digits, and the density would seem to rise as A falls to 0.
+_LEAST_WIDTH = 1e-11
+
 
 @routine
 def constrain(
@@ -47,6 +50,8 @@ def log_jacobian(
     factors: FloatArray,
 ) -> float:
     """Σ log dr/du, after `constrain`. `factors` is overwritten."""
+    if width < _LEAST_WIDTH:
+        return -math.inf
     n = len(u)
     for i in range(n):
         factors[i] = (1 - tails[2, i]) / ((1 + tails[0, i]) * (1 + tails[1, i]))

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cigam_bayes.aliases import FloatArray
+from cigam_bayes.errors import InputError, setting
 from cigam_bayes.models.common.priors import LEVEL_SD
 from cigam_bayes.models.common.specification import Design
 from cigam_bayes.models.gamma.geometry import geometry_of
 from cigam_bayes.models.grouped.geometry import Coordinates, GroupedGeometry
-from cigam_bayes.models.grouped.search import GroupSearch
+from cigam_bayes.models.grouped.search import MOST_COMMUNITIES, GroupSearch
 from cigam_bayes.network.hypergraph import Hypergraph
 
 Arrays = dict[str, FloatArray]
@@ -45,6 +46,12 @@ class GroupedProblem:
 
 
 def grouped_problem(graph: Hypergraph, design: Design, n_groups: int) -> GroupedProblem:
+    if n_groups > MOST_COMMUNITIES:
+        raise InputError(
+            f"The search for groups tells at most {MOST_COMMUNITIES} apart, not {n_groups:,}, and "
+            "chains seldom agree on more than about ten. Ask for fewer, or for "
+            f"{setting(groups='auto')}."
+        )
     whole = geometry_of(graph, design)
     # This search shapes only the coordinates, so it needs no seed of the user's.
     reference = GroupSearch(graph, design.weighted, np.random.default_rng(0)).best(n_groups)
