@@ -34,7 +34,7 @@ def network(file: Path, reading: Options, cleanup: Options) -> cb.Hypergraph:
 def periods(
     file: Path, time: str, reading: Options, cleanup: Options, **gathering: Any
 ) -> dict[Any, cb.Hypergraph]:
-    """The network of each period, cleaned up. `gathering` has `every` and `absent`."""
+    """The network of each period, cleaned up. `gathering` has `every`, `absent` and `order`."""
     with _notes_only():
         networks = cb.read_periods(file, time, **gathering, **_read_options(reading))
     return {period: _cleaned(graph, cleanup) for period, graph in networks.items()}

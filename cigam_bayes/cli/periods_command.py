@@ -26,6 +26,7 @@ period_options = options.group(
         "What becomes of a node in a period where it has no edge.  [default: drop]",
         type=click.Choice(["drop", "isolated"]),
     ),
+    options.option("--order", "All the periods, earliest first.", type=options.NAMES),
 )
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cigam_bayes.aliases import BoolArray, FloatArray, IntArray
 from cigam_bayes.errors import name_some
-from cigam_bayes.io.dates import periods_of
+from cigam_bayes.io.period_order import periods_of
 from cigam_bayes.io.request import Request
 from cigam_bayes.network import limits
 from cigam_bayes.network.labels import (

@@ -1,7 +1,7 @@
 """`read_periods`: from one table with a column of times to a network for each period."""
 
 import inspect
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +10,8 @@ import numpy as np
 from cigam_bayes.aliases import BoolArray, FloatArray
 from cigam_bayes.errors import InputError, check_choice, name_some, option
 from cigam_bayes.io import reading
-from cigam_bayes.io.dates import SPANS
 from cigam_bayes.io.listing import Listing
+from cigam_bayes.io.period_order import SPANS
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.unpacking import place_of
 from cigam_bayes.io.weighing import weighted_network
@@ -25,6 +25,7 @@ def read_periods(
     *,
     every: str | None = None,
     absent: str = "drop",
+    order: Iterable[Any] | None = None,
     **options: Any,
 ) -> dict[Hashable, Hypergraph]:
     """Read a table with a column of times into one network for each period, in order.
@@ -41,6 +42,9 @@ def read_periods(
         "2020-01". By default each different value is a period.
     absent: a node with no edge in a period is left out of it ("drop"), or kept as "isolated".
         Those in `nodes=` are in every period.
+    order: all the periods, earliest first. Without it an ordered Categorical keeps its order, and
+        numbers, dates and texts such as "wave 2" are sorted. Anything else keeps the order in which
+        it first appears, with a warning.
     options: those of `read`.
     """
     if isinstance(time, bool) or not isinstance(time, str | int):
@@ -48,9 +52,12 @@ def read_periods(
     if every is not None:
         check_choice("every", every, SPANS)
     check_choice("absent", absent, ("drop", "isolated"))
+    if isinstance(order, str | bytes | set | frozenset) or not isinstance(order, Iterable | None):
+        raise InputError(f"order must list the periods, earliest first, not be {order!r}.")
+    stated = None if order is None else list(order)
     inspect.signature(reading.read).bind(source, **options)  # a TypeError for an unknown option
     nodes = options.pop("nodes", None)
-    request = Request(place_of(source), time=time, every=every, **options)
+    request = Request(place_of(source), time=time, every=every, order=stated, **options)
     with request.within_limits():
         listing = _dated(reading.listing_of(source, request), request)
         if absent == "drop":

@@ -55,6 +55,7 @@ class Request:
     labels: str | None = None
     time: str | int | None = None
     every: str | None = None
+    order: Sequence[Any] | None = None
 
     periods: list[Hashable] = field(default_factory=list)  # in order
     period_of_code: IntArray | None = None  # for each value of a table, its place among those

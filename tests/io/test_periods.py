@@ -1,5 +1,9 @@
 """One table, a network for each period."""
 
+import re
+import warnings
+from itertools import permutations
+
 import networkx as nx
 import pandas as pd
 import pytest
@@ -8,6 +12,7 @@ import cigam_bayes as cb
 from tests.io.samples import as_file, assert_is, by_edge, quietly, read, said, weights_of
 
 PANEL = "year,from,to,value\n2021,a,c,8\n2020,a,b,1\n2020,b,a,2\n2020,b,c,4\n2021,c,d,16\n"
+QUARTERS = ["2020Q2", "2020Q1"]
 
 
 def periods(source, time="year", **options):
@@ -74,6 +79,12 @@ def test_waves_of_a_survey_and_attributes_of_edges():
     [
         ("2021-02-01", "2020-12-31T23:00:00+05:00", "2020-11-05"),
         ("20210201", "20201231", "20201105"),
+        ("202102011230", "202012312359", "202011050000"),
+        ("2021020112", "2020123123", "2020110500"),
+        ("20210201T123000", "20201231T235900", "20201105T000000"),
+        ("02/2021", "12/2020", "11.2020"),
+        ("2021.2", "2020.12", "2020.11"),
+        ("1612180000000", "1609400000000", "1604570000000"),
         ("202102", "202012", "202011"),
         ("2021M02", "2020M12", "2020M11"),
         ("01.02.2021", "31.12.2020", "05.11.2020"),
@@ -147,3 +158,85 @@ def test_repeats_are_judged_within_a_period():
 def test_what_cannot_be_parted_is_refused(content, options, message):
     with pytest.raises(cb.InputError, match=message):
         periods(content, "when", **options)
+
+
+SORTED = [
+    ("11/2020", "12/2020", "01/2021"),
+    ("09.2020", "11.2020", "01.2021"),
+    ("H1 2020", "H2 2020", "H1 2021"),
+    ("3Q2019", "4Q2019", "1Q2020"),
+    ("W09-2020", "W52-2020", "W01-2021"),
+    ("2020.1", "2020.2", "2020.10"),
+    ("2020.1", "2020.10", "2020.52"),
+    ("1998/99", "1999/00", "2000/01"),
+    ("Wave 2", "wave 9", "wave 10"),
+    ("day -1", "day 0", "day 1"),
+    ("1/5/2020 9:30 AM", "1/5/2020 10:30 AM", "1/13/2020 1:00 PM"),
+    (202001011230, 202001020900, 202101010000),
+    (2020.25, 2020.5, 2021),
+]
+
+
+@pytest.mark.parametrize("order", SORTED, ids=lambda order: str(order[1]))
+def test_what_is_sure_is_sorted_in_silence(order):
+    for listed in permutations(order):
+        with warnings.catch_warnings(action="error"):
+            assert tuple(cb.read_periods(as_file(dated(*listed)), "when")) == order
+
+
+UNSURE = [
+    ("12/25/19", "01/01/20", "01/08/20"),
+    ("Q3 19", "Q4 19", "Q1 20"),
+    ("98/99", "99/00", "00/01"),
+    ("01/02/2020", "01/03/2020", "02/01/2020"),
+    ("dose 0.25", "dose 0.5", "dose 0.75"),
+    ("pre", "post", "follow-up"),
+]
+
+
+@pytest.mark.parametrize("order", UNSURE, ids=lambda order: order[1])
+def test_anything_else_comes_as_it_appears_with_a_warning_or_as_ordered(order):
+    for listed in permutations(order):
+        with pytest.warns(cb.InputWarning, match=re.escape(str(list(listed))[1:-1]) + ".*order="):
+            assert tuple(cb.read_periods(as_file(dated(*listed)), "when")) == listed
+        with warnings.catch_warnings(action="error"):
+            networks = cb.read_periods(as_file(dated(*listed)), "when", order=order)
+        assert tuple(networks) == order
+        assert_is(networks[listed[0]], [("a", "n0")])
+
+
+def test_only_its_own_column_says_when_a_period_first_appears():
+    assert list(periods("from,to,when\npost,a,pre\na,b,post\n", "when")) == ["pre", "post"]
+
+
+def test_order_overrules_sorting_and_must_name_each_period_once():
+    assert list(periods(PANEL, order=["2021", 2020.0])) == [2021, 2020]
+    by_quarter = periods(dated("2020-01-05", "2020-05-01"), "when", every="quarter", order=QUARTERS)
+    assert list(by_quarter) == QUARTERS
+    assert "No edge is of 2019" in said(periods(PANEL, order=range(2019, 2022))[2020])
+    for order, words in [
+        ([2020], "2021"),
+        ([2020, 2021, 2020], "2020 once"),
+        ("2020", "must list"),
+    ]:
+        with pytest.raises(cb.InputError, match=words):
+            periods(PANEL, order=order)
+
+
+@pytest.mark.parametrize("levels", [["pre", "unused", "post"], [3, 2, 1]])
+def test_an_ordered_categorical_keeps_its_order(levels):
+    frame = pd.DataFrame({"from": ["a", "b"], "to": ["b", "c"]})
+    frame["when"] = pd.Categorical([levels[2], levels[0]], levels, ordered=True)
+    for source in (frame, frame.set_index("when")):
+        with warnings.catch_warnings(action="error"):
+            networks = cb.read_periods(source, "when")
+        assert list(networks) == levels[::2]
+        assert_is(networks[levels[0]], ["bc"])
+
+
+@pytest.mark.parametrize("every", [None, "year"])
+@pytest.mark.parametrize("zero", ["0000-00-00", "0000-00-00 00:00:00", "00/00/0000"])
+def test_a_date_of_zeros_is_missing(zero, every):
+    with pytest.warns(cb.InputWarning, match="nothing in 'when' were left out: 1"):
+        networks = cb.read_periods(as_file(dated(zero, "2020-01-05")), "when", every=every)
+    assert list(networks) == [2020 if every else "2020-01-05"]

@@ -1,9 +1,10 @@
 """The rows of a table that `where=` keeps, and the period of each under `time=`."""
 
 import numpy as np
+import pandas as pd
 
 from cigam_bayes.aliases import IntArray
-from cigam_bayes.io.dates import periods_of
+from cigam_bayes.io.period_order import periods_of
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.tables.table import Table
 
@@ -28,9 +29,10 @@ def chosen_rows(table: Table, request: Request) -> Table:
         request.report_kept(keep, "rows")
     table = table.where(keep)
     if table.time_column is not None:
-        codes = np.unique(table.column(table.time_column))
+        codes = pd.unique(table.column(table.time_column))
+        categories = table.categories.get(table.time_column, ())
         request.period_of_code = np.full(len(table.values), -1)
-        request.period_of_code[codes] = periods_of(table.decoded(codes), request)
+        request.period_of_code[codes] = periods_of(table.decoded(codes), request, categories)
     return table
 
 

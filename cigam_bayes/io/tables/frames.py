@@ -41,7 +41,13 @@ def frame_table(frame: pd.DataFrame, request: Request) -> Table:
     for position, column in enumerate(columns):
         grid[:, position] = _codes(column, collector, request)
     collector.add(grid.ravel(), np.full(len(grid), len(columns)), np.arange(len(grid)) + 1)
-    return collector.table(is_text=False, names=tuple(names) if has_names else None)
+    categories = {
+        position: list(map(_plain, column.dtype.categories))
+        for position, column in enumerate(columns)
+        if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered
+    }
+    header = tuple(names) if has_names else None
+    return collector.table(is_text=False, names=header, categories=categories)
 
 
 def _index_has_labels(frame: pd.DataFrame, has_names: bool, request: Request) -> bool:

@@ -1,7 +1,7 @@
 """A table whose rows may differ in length, held as one number for each cell."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -35,6 +35,7 @@ class Table:
     delimiter: str | None = None
     suspect: Mapping[int, frozenset[str]] | None = None  # by line, cells spoilt by a stray quote
     time_column: int | None = None  # the one that `time=` names
+    categories: Mapping[int, Sequence[Any]] = field(default_factory=dict)  # of ordered columns
 
     @classmethod
     def of(
