@@ -24,6 +24,8 @@ from cigam_bayes.network.labels import (
 from cigam_bayes.network.numbering import number_edges
 from cigam_bayes.network.numerals import any_number, means_missing
 
+PERIOD = "cigam_bayes.period"  # of an edge whose reader has placed it in `Request.periods` itself
+
 
 @dataclass(frozen=True, eq=False)
 class Listing:
@@ -96,10 +98,14 @@ class Listing:
             self, members=members, sizes=sizes, weights=weights, edge_names=names, periods=periods
         )
 
-    def as_sets(self, names: Iterable[Hashable] | None = None) -> Listing:
-        """Edges whose members are in no order, with their names if they have any."""
-        given = None if names is None else np.fromiter(names, dtype=object)
-        return replace(self, ordered=False, edge_names=given)
+    def as_sets(self) -> Listing:
+        """Edges whose members are in no order."""
+        return replace(self, ordered=False)
+
+    def as_hyperedges(self, names: Iterable[Hashable] | None = None) -> Listing:
+        """Sets that can become a side, even if all are pairs. They are numbered unless named."""
+        names = range(1, len(self.sizes) + 1) if names is None else names
+        return replace(self, ordered=False, edge_names=np.fromiter(names, dtype=object))
 
     def both_ways(self, undirected: BoolArray | bool, request: Request) -> Listing:
         """Where direction is kept, each pair that the source calls undirected, in both orders."""
@@ -205,6 +211,10 @@ def periods_in(records: Sequence[Mapping[Any, Any]], request: Request) -> IntArr
     """Each edge's period, where `time` names one of its attributes."""
     if request.time is None:
         return None
+    if records and PERIOD in records[0]:
+        return np.array([record[PERIOD] for record in records])
+    if request.time == "start" and any("end" in record for record in records):
+        request.doubt("Each edge is only in the period of its 'start', however late its 'end' is.")
     return periods_of(_attribute(records, request.time, request), request)
 
 

@@ -1,7 +1,7 @@
 """Which side each node of two-mode data is on.
 
-The first of these that applies decides: what the reader found, an attribute of the nodes, the
-order within each pair, the only way to colour a graph in two, and a hypergraph's nodes and edges.
+The first of these that applies decides: what the reader found, an attribute of the nodes, a
+hypergraph's nodes and edges, the order within each pair, and the only way to colour a graph in two.
 """
 
 from collections.abc import Hashable, Sequence
@@ -88,6 +88,7 @@ def members_and_edges(listing: Listing, edge_names: Sequence[Hashable]) -> Listi
         None if table is None else table.reset_index(drop=True).reindex(everyone),
         None if listing.weights is None else listing.weights[edges],
         second=np.array(everyone) >= n_labels,
+        periods=None if listing.periods is None else listing.periods[edges],
         side_names=("nodes", "edges"),
     )
 
@@ -97,12 +98,11 @@ def _all_cross(listing: Listing, second: BoolArray) -> bool:
 
 
 def _unmarked(listing: Listing, request: Request) -> Listing:
-    if not listing.ordered and (listing.sizes != 2).any():
+    if listing.edge_names is None and not listing.ordered and (listing.sizes != 2).any():
+        listing = listing.as_hyperedges()
+    if listing.edge_names is not None:
         request.note("The two sides are its nodes and its edges.")
-        names = listing.edge_names
-        return members_and_edges(
-            listing, range(1, len(listing.sizes) + 1) if names is None else names.tolist()
-        )
+        return members_and_edges(listing, listing.edge_names.tolist())
     if not listing.ordered and np.isin(listing.members[::2], listing.members[1::2]).any():
         listing = _turned_one_way(listing, request)
     try:

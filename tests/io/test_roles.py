@@ -202,6 +202,25 @@ def test_a_hypergraph_has_nodes_and_edges_for_sides():
     assert sets.sides["edges"] == ("s", "t") and sets.n_edges == 4
 
 
+PAIRS_BY_NAME = {"p": ["a", "b"], "q": ["b", "c"]}
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ({"incidences": [{"edge": e, "node": v} for e in "pq" for v in PAIRS_BY_NAME[e]]}, {}),
+        ({"edge-dict": PAIRS_BY_NAME}, {}),
+        ([{"type": "edge", "interaction": pair} for pair in PAIRS_BY_NAME.values()], {}),
+        ("p\tna\ta\tb\nq\tna\tb\tc\n", {"format": "gmt"}),
+    ],
+    ids=["hif", "xgi", "hypergraphx", "gmt"],
+)
+def test_so_has_one_whose_edges_are_all_pairs(content, options):
+    graph = text(content if options else json.dumps(content), two_mode=True, **options)
+    assert graph.sides["nodes"] == ("a", "b", "c") and len(graph.sides["edges"]) == 2
+    assert graph.degrees.tolist() == [1, 2, 1, 2, 2]
+
+
 def test_a_table_of_nodes_gives_sides_and_attributes():
     pairs, nodes = "source,target\na,x\nb,x\n", "node,side,size\nx,bee,1\na,plant,2\nq,bee,3\n"
     graph = text(pairs, two_mode=True, nodes=io.StringIO(nodes))

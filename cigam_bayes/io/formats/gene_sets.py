@@ -39,4 +39,6 @@ def read(text: str, request: Request) -> Listing:
             ]
         )
     request.note("Read as gene sets: one edge a line, after its name and description.")
-    return typed(Listing.of_edges(sets)).as_sets(names if len(set(names)) == len(names) else None)
+    return typed(Listing.of_edges(sets)).as_hyperedges(
+        names if len(set(names)) == len(names) else None
+    )

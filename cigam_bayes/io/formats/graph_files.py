@@ -24,7 +24,7 @@ _TYPES = {
 def parsed(
     text: str,
     parse: Callable[[io.BytesIO], Any],
-    mend: Callable[[ElementTree.Element, Request], None],
+    mend: Callable[[ElementTree.Element], None],
     request: Request,
 ) -> Any:
     """The graph in an XML text. NetworkX stops at any odd attribute, so those are then mended."""
@@ -39,7 +39,7 @@ def parsed(
     except nx.NetworkXError, ValueError, KeyError, TypeError, AttributeError, SyntaxError:
         # An ampersand that starts no entity is the commonest fault of XML put together as text.
         root = ElementTree.fromstring(re.sub(r"&(?!#?\w{1,10};)", "&amp;", text))
-    mend(root, request)
+    mend(root)
     request.note("Attributes that do not fit their declared type were kept as text.")
     return parse(io.BytesIO(ElementTree.tostring(root)))
 

@@ -1,8 +1,11 @@
 """GraphML, parsed by NetworkX."""
 
+import io
 import re
 import warnings
-from xml.etree.ElementTree import Element, SubElement
+from functools import partial
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
 from cigam_bayes.io.formats import graph_files, xml_names
 from cigam_bayes.io.listing import Listing
@@ -13,17 +16,13 @@ SIGNATURE = r"(?s)(<[?!].*)?<graphml[\s>]"
 
 
 def read(text: str, request: Request) -> Listing:
-    import networkx as nx
-
     if len(re.findall(r"<graph[\s>]", text)) > 1:
         raise request.error("It holds several graphs, or nested ones. Export one flat graph.")
     if "<hyperedge" in text:
         raise request.error("GraphML hyperedges cannot be read. Export one edge a line, or HIF.")
     with request.parsing("GraphML"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "No key type|GraphML port")
-        graph = graph_files.parsed(
-            text, lambda stream: nx.read_graphml(stream, force_multigraph=True), _mend, request
-        )
+        graph = graph_files.parsed(text, partial(_network, request), _mend, request)
     for name, value in graph.graph.get("node_default", {}).items():
         for _, data in graph.nodes(data=True):
             data.setdefault(name, value)
@@ -37,8 +36,18 @@ def read(text: str, request: Request) -> Listing:
     return graph_files.listing_of(graph, "GraphML", ("name", "label") if is_serial else (), request)
 
 
-def _mend(root: Element, request: Request) -> None:
-    """Make every attribute readable, and every edge of one kind."""
+def _network(request: Request, stream: io.BytesIO) -> Any:
+    import networkx as nx
+
+    if re.search(rb"\sdirected\s*=", stream.getvalue()):
+        root = fromstring(stream.getvalue())
+        _make_edges_alike(root, request)
+        stream = io.BytesIO(tostring(root))
+    return nx.read_graphml(stream, force_multigraph=True)
+
+
+def _mend(root: Element) -> None:
+    """Make every attribute readable."""
     if not root.tag.startswith("{http://graphml.graphdrawing.org/xmlns}"):
         for element in root.iter():
             element.tag = "{http://graphml.graphdrawing.org/xmlns}" + element.tag.rpartition("}")[2]
@@ -60,21 +69,22 @@ def _mend(root: Element, request: Request) -> None:
                 key.remove(default)
         if not graph_files.fits(key.get("attr.type"), values[name]):
             key.set("attr.type", "string")
-    if request.directed:
-        _direct_every_edge(root)
-    for edge in root.findall("{*}graph/{*}edge"):
-        if edge.attrib.pop("directed", None) == "true":
-            request.ignored.add("direction")
 
 
-def _direct_every_edge(root: Element) -> None:
-    """An edge's `directed` overrules the graph's `edgedefault`. NetworkX takes no such mix."""
+def _make_edges_alike(root: Element, request: Request) -> None:
+    """An edge's `directed` overrules the graph's `edgedefault`. NetworkX takes no such mix.
+
+    So where direction is kept all edges become arcs, and those that are not are marked.
+    """
     space = root.tag.removesuffix("graphml")
     declaration = {"id": UNDIRECTED, "for": "edge", "attr.name": UNDIRECTED, "attr.type": "boolean"}
     root.insert(0, Element(f"{space}key", declaration))
     for graph in root.findall("{*}graph"):
         default = "true" if graph.get("edgedefault") == "directed" else "false"
-        graph.set("edgedefault", "directed")
+        if request.directed:
+            graph.set("edgedefault", "directed")
         for edge in graph.findall("{*}edge"):
-            if edge.get("directed", default) not in ("true", "1"):
+            if edge.attrib.pop("directed", default).strip().lower() in ("true", "1"):
+                request.ignored.add("direction")
+            elif request.directed:
                 SubElement(edge, f"{space}data", key=UNDIRECTED).text = "true"

@@ -12,7 +12,7 @@ from cigam_bayes.errors import name_some, option
 from cigam_bayes.io.listing import Listing, attribute_table, weight_in, weights_in
 from cigam_bayes.io.request import Request
 from cigam_bayes.io.roles import of_directed_memberships
-from cigam_bayes.io.sides import members_and_edges
+from cigam_bayes.io.sides import by_attribute, members_and_edges
 from cigam_bayes.network.labels import decode_labels
 from cigam_bayes.network.numbering import new_numbering
 
@@ -105,7 +105,7 @@ def read(document: Any, request: Request) -> Listing:
             groups, members, sends, restored, titles, weights, request, **rest
         )
     listing = Listing.of_memberships(groups, members, restored, weights, **rest)
-    if request.two_mode and (listing.sizes != 2).any():
+    if request.two_mode and by_attribute(listing) is None:
         order = np.argsort(groups, kind="stable")
         every = Listing(
             members[order], np.bincount(groups, minlength=len(titles)), restored, **rest

@@ -50,7 +50,7 @@ def read(text: str, request: Request) -> Listing:
     is_node = in_edge & (table.positions >= has_weights)
     attributes = pd.DataFrame({"weight": table.numbers[~in_edge]}) if has_node_weights else None
     members, sizes = table.nodes(is_node, n, request), table.sizes[edges] - has_weights
-    listing = Listing(members, sizes, range(1, n + 1), True, attributes).as_sets()
+    listing = Listing(members, sizes, range(1, n + 1), True, attributes).as_hyperedges()
     if not has_weights:
         return listing
     weights = table.numbers[in_edge & ~is_node]

@@ -50,7 +50,8 @@ def read(document: Any, request: Request) -> Listing:
             edges.append([label_of(node, request) for node in members])
             about.append(own)
     listing = Listing.of_edges(edges, nodes)
-    return weighed(listing if is_directed else listing.as_sets(), about, request)
+    has_senders = is_directed and not request.two_mode
+    return weighed(listing if has_senders else listing.as_hyperedges(), about, request)
 
 
 def _records(items: list[Any]) -> list[dict[str, Any]]:

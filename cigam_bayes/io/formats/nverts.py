@@ -49,7 +49,7 @@ def read(files: Files, request: Request, given: str | None = None) -> Listing:
     if _beside(files, prefix, "times"):
         request.ignored.add("time")
     members, distinct = pd.factorize(ids, sort=True)
-    listing = Listing(members, sizes, distinct.tolist()).as_sets()
+    listing = Listing(members, sizes, distinct.tolist()).as_hyperedges()
     names_file = _beside(files, prefix, "node-labels") or _beside(files, prefix, "node-names")
     if names_file:
         names = _names(_text(files, names_file, request)[0])

@@ -85,7 +85,7 @@ def read(text: str, request: Request) -> Listing:
     links.sort(key=lambda link: link.line)
     first, second, weights, lines, is_edge = np.array(links, dtype=float).reshape(-1, 5).T
     listing = Listing.of_pairs(first, second, range(1, n + 1), attributes=_attributes(blocks, n))
-    if request.directed and len(network.counts) == 1:  # an edge runs both ways, at its full weight
+    if request.directed:  # an edge runs both ways, at its full weight
         listing = listing.both_ways(is_edge > 0, request)
         weights, lines = (np.append(part, part[is_edge > 0]) for part in (weights, lines))
     elif request.two_mode and len(network.counts) == 1 and is_edge.all():

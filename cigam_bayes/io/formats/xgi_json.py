@@ -20,5 +20,5 @@ def read(document: Any, request: Request) -> Listing:
     members = ([str(label_of(node, request)) for node in edge] for edge in edges.values())
     nodes = {name: mapping_in(own) for name, own in mapping_in(document.get("node-data")).items()}
     about = mapping_in(document.get("edge-data"))
-    listing = typed(Listing.of_edges(members, nodes)).as_sets(edges)
+    listing = typed(Listing.of_edges(members, nodes)).as_hyperedges(edges)
     return weighed(listing, [mapping_in(about.get(name)) for name in edges], request)

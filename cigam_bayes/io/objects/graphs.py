@@ -104,7 +104,7 @@ def read_xgi(hypergraph: Any, request: Request) -> Listing:
         edges = [sender_first(list(tail), list(head), name, request) for name, (tail, head) in ends]
     members, sizes, labels, _ = number_edges(edges, hypergraph.nodes)
     listing = Listing(members, sizes, labels, True)
-    listing = listing if keeps_direction else listing.as_sets(hypergraph.edges)
+    listing = listing if keeps_direction else listing.as_hyperedges(hypergraph.edges)
     attributes = attribute_table(hypergraph.nodes.attrs.aslist())
     return weighed(
         replace(listing, attributes=attributes), hypergraph.edges.attrs.aslist(), request

@@ -2,10 +2,11 @@
 
 import json
 
+import networkx as nx
 import pytest
 
 import cigam_bayes as cb
-from tests.io.samples import advice, assert_is, by_edge, read, said, weights_of
+from tests.io.samples import advice, as_file, assert_is, by_edge, quietly, read, said, weights_of
 
 VERTICES = '*Vertices 3\n1 "a"\n2 "b"\n3 "c"\n'
 RELATIONS = {
@@ -82,6 +83,105 @@ def test_gexf_s_times_are_reported_and_its_direction_kept():
     mixed = gexf(pair + '<edge source="b" target="c" type="mutual"/>', 'defaultedgetype="directed"')
     assert arcs(read(mixed, directed=True)) == {"ba": 1, "bc": 1, "cb": 1}
     assert arcs(read(gexf(pair), directed=True)) == {"ab": 1, "ba": 1}
+
+
+@pytest.mark.parametrize("quote", "\"'")
+def test_a_mutual_edge_keeps_its_weight_in_either_quotes(quote):
+    edges = '<edge source="a" target="b" type="mutual" weight="3"/><edge source="c" target="b"/>'
+    text = gexf(edges, 'defaultedgetype="directed"').replace('"', quote)
+    assert weights_of(read(text)) == by_edge(ab=3, bc=1) and "direction" in said(read(text))
+    assert arcs(read(text, directed=True)) == {"ab": 3, "ba": 3, "cb": 1}
+
+
+def over_time(text, time="start", **options):
+    networks = quietly(cb.read_periods, as_file(text), time=time, **options)
+    return {period: arcs(graph) for period, graph in networks.items()}
+
+
+def edge(pair, times="", inside=""):
+    return f'<edge source="{pair[0]}" target="{pair[1]}" {times}>{inside}</edge>'
+
+
+@pytest.mark.parametrize("graph", ['mode="dynamic"', 'mode="dynamic" timeformat="double"'])
+@pytest.mark.parametrize(
+    ("times", "inside"),
+    [
+        ('start="2020" end="2022"', ""),
+        ('start="2020.0"', ""),
+        ('startopen="2019" end="2022"', ""),
+        ('intervals="&lt;[2020, 2020]; [2021, Infinity]&gt;"', ""),
+        ('timestamps="&lt;[2020, 2021.0, 2022]&gt;"', ""),
+        ('start="2019"', '<spells><spell start="2020" end="2021"/><spell start="2021"/></spells>'),
+        ("", '<slices><slice start="2020" end="2022"/></slices>'),
+    ],
+)
+def test_a_gexf_edge_is_in_every_period_of_its_life(times, inside, graph):
+    others = edge("bc", 'start="2019" endopen="2021"') + edge("ac", 'timestamp="2022"')
+    text = gexf(edge("ab", f'weight="2" {times}', inside) + others, graph)
+    expected = {
+        2019: {"bc": 1},
+        2020: {"ab": 2, "bc": 1},
+        2021: {"ab": 2},
+        2022: {"ab": 2, "ac": 1},
+    }
+    assert over_time(text) == over_time(text, "timestamp") == expected
+
+
+def test_years_between_are_periods_and_other_numbers_are_not():
+    assert list(over_time(gexf(edge("ab", 'start="2020" end="2022"')))) == [2020, 2021, 2022]
+    assert list(over_time(gexf(edge("ab", 'start="0" end="3600"')))) == [0, 3600]
+
+
+def test_gexf_s_dates_are_gathered_with_the_periods_between_them():
+    text = gexf(edge("ab", 'start="2020-11-05" end="2022-01-01"') + edge("cb"), 'timeformat="date"')
+    both = {"ab": 1, "bc": 1}
+    assert over_time(text, every="year") == {2020: both, 2021: both, 2022: both}
+    assert len(over_time(text, every="quarter")) == 6 and len(over_time(text, every="month")) == 15
+    assert over_time(text, directed=True)["2020-11-05"] == dict.fromkeys(
+        ["ab", "ba", "bc", "cb"], 1
+    )
+
+
+def test_a_gexf_edge_has_each_period_s_weight_and_does_not_outlive_its_nodes():
+    weights = "".join(
+        f'<attvalue for="weight" value="{value}" timestamp="{time}"/>'
+        for time, value in [("1.05", 5), ("1.1", 7), ("1.25", 9)]
+    )
+    text = gexf(edge("ab", inside=f"<attvalues>{weights}</attvalues>") + edge("bc"))
+    text = text.replace('id="c"', 'id="c" start="1.1" end="1.2"')
+    assert list(over_time(text).items()) == [
+        (1.05, {"ab": 5}),
+        (1.1, {"ab": 7, "bc": 1}),
+        (1.2, {"bc": 1}),
+        (1.25, {"ab": 9}),
+    ]
+
+
+def test_a_declared_attribute_named_time_is_only_that():
+    network = nx.Graph([("a", "b", {"time": 1, "start": 5}), ("b", "c", {"time": 2, "start": 5})])
+    assert over_time("\n".join(nx.generate_gexf(network)), "time") == {1: {"ab": 1}, 2: {"bc": 1}}
+
+
+def test_elsewhere_an_end_that_is_not_used_is_mentioned():
+    with pytest.warns(cb.InputWarning, match="however late its 'end'"):
+        cb.read_periods(nx.Graph([("a", "b", {"start": 2020, "end": 2022})]), "start")
+
+
+@pytest.mark.parametrize("space", ["", ' xmlns="http://graphml.graphdrawing.org/xmlns"'])
+@pytest.mark.parametrize(("yes", "no"), [("true", "false"), ("1", "0")])
+@pytest.mark.parametrize("default", ["directed", "undirected"])
+def test_graphml_s_edges_have_their_own_direction(default, yes, no, space):
+    edges = edge("ba", f'directed="{yes}"') + edge("bc", f"directed='{no}'") + edge("ca")
+    nodes = "".join(f'<node id="{name}"/>' for name in "abc")
+    text = f'<graphml{space}><graph edgedefault="{default}">{nodes}{edges}</graph></graphml>'
+    back = set() if default == "directed" else {"ac"}
+    assert set(arcs(read(text, directed=True))) == {"ba", "bc", "cb", "ca"} | back
+    assert weights_of(read(text)) == by_edge(ab=1, bc=1, ac=1) and "direction" in said(read(text))
+
+
+def test_pajek_s_edges_between_two_modes_run_both_ways():
+    graph = read('*Vertices 3 1\n1 "a"\n2 "x"\n3 "y"\n*Edges\n1 2 4\n*Arcs\n1 3\n', directed=True)
+    assert arcs(graph) == {"ax": 4, "xa": 4, "ay": 1} and "both ways" in said(graph)
 
 
 GDF = """nodedef>name VARCHAR,label VARCHAR,color VARCHAR,age INT default 30
