@@ -20,7 +20,7 @@ from cigam_bayes.results.answers.separate import ViewAnswers
 from cigam_bayes.results.findings import QUESTIONS, Findings, findings
 from cigam_bayes.results.fit import Fit
 from cigam_bayes.results.periods.moves import SURE
-from cigam_bayes.results.periods.panel import Panel, by_node_and_period
+from cigam_bayes.results.periods.panel import Panel, by_node_and_period, matched_views
 from cigam_bayes.results.periods.summary import INDEPENDENCE, panel_rows, periods_text
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
@@ -121,6 +121,7 @@ class History(HistoryView):
         self.status = status
         self._posteriors = {one: posteriors[one] for one in status.index if one in posteriors}
         self._first = next(iter(self._posteriors.values()))
+        self._view_names = matched_views(self._posteriors)
         self._view_panels = {
             name: self._follow(number, view.title or label_text(name))
             for number, (name, view) in enumerate(self._first.views.items())
@@ -157,12 +158,12 @@ class History(HistoryView):
         return list(dict.fromkeys([*self._panels.values(), *self._view_panels.values()]))
 
     def _follow(self, number: int | None, title: str) -> Panel:
-        """The view of that number in each fit, or with None the fits' own ranking."""
+        """The first fit's view of that number in each fit, or with None the fits' own ranking."""
         rankings: dict[int, ViewAnswers] = {}
         for at, period in enumerate(self.status.index):
             if fit := self._posteriors.get(period):
-                whole = answers_of(fit)
-                rankings[at] = whole if number is None else whole.of_view(list(fit.views)[number])
+                whole, names = answers_of(fit), self._view_names[period]
+                rankings[at] = whole if number is None else whole.of_view(names[number])
         untrusted = frozenset(at for at in rankings if not self.status["ok"].iloc[at])
         return Panel(self.status.index, rankings, untrusted, title)
 

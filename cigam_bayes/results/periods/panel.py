@@ -3,17 +3,19 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cigam_bayes.aliases import FloatArray, IntArray
 from cigam_bayes.display import label_text
-from cigam_bayes.errors import InputError, check_number
+from cigam_bayes.errors import InputError, check_number, name_some, warn
 from cigam_bayes.network.labels import label_index, positions_among
 from cigam_bayes.results.answers.separate import ViewAnswers
 from cigam_bayes.results.partition.core_split import Split
 from cigam_bayes.results.periods.moves import find_moves, moves_by_chance
+from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.summaries.ranking import DEFAULT_PROB, tail_of
 
 
@@ -125,3 +127,35 @@ def matched_labels(tables: Mapping[int, pd.DataFrame]) -> tuple[pd.Index, dict[i
         found[new] = len(labels) + np.arange(len(new))
         labels += [own[row] for row in new]
     return label_index(labels), {at: numbers[at] for at in tables}
+
+
+def matched_views(fits: Mapping[Hashable, Posterior]) -> dict[Hashable, list[Hashable]]:
+    """The names of each period's views, in the order of the first period's.
+
+    Two sides are matched by name. Names such as "source" and "target" go with the columns and not
+    with the nodes, so the labels overrule them where every node in common says otherwise.
+    """
+    first = next(iter(fits.values())).graph.sides
+    names, doubtful = {}, []
+    for period, fit in fits.items():
+        own = fit.graph.sides
+        by_name = _are_swapped(*([{name} for name in one] for one in (first, own)))
+        by_label = _are_swapped(*(list(map(set, one.values())) for one in (first, own)))
+        is_swapped = by_name if by_label is None else by_label
+        if own and by_name != bool(is_swapped):
+            doubtful.append(period)
+        names[period] = list(fit.views)[:: -1 if is_swapped else 1]
+    if doubtful:
+        warn(
+            f"The names of the sides in {name_some(doubtful)} do not match them to those of the "
+            f"first period. {name_some(names[doubtful[0]])} of {doubtful[0]!r} were taken for "
+            f"{name_some(first)}. Give each side the same name in every period."
+        )
+    return names
+
+
+def _are_swapped(first: Sequence[set[Any]], second: Sequence[set[Any]]) -> bool | None:
+    """Whether what two pairs of sets share is in opposite places; None if that is mixed, or nil."""
+    straight = any(map(set.intersection, first, second, strict=True))
+    crossed = any(map(set.intersection, first, second[::-1], strict=True))
+    return None if straight == crossed else crossed
