@@ -125,6 +125,7 @@ class Fit(Ranked):
         is refused, and `cb.compare` is the way. The terms cover presence alone. For a weighted
         fit, `weights=True` adds the density of each log weight: compare that only with its like.
         `log_likelihood="total"` gives each draw's total instead, for power-scaling at any size.
+        A program whose likelihood was edited must declare those terms itself, as `log_lik`.
         """
         from cigam_bayes.results.storage.arviz_groups import to_arviz
 

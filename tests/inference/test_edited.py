@@ -1,16 +1,20 @@
 """An edited copy of a program gives a whole fit, which knows that it was edited."""
 
 import pickle
+import re
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
+import arviz as az
 import networkx as nx
 import numpy as np
 import pytest
 from scipy import stats
 
 import cigam_bayes as cb
+from cigam_bayes.inference.engines.likelihood_text import has_our_likelihood
 from tests.models.conformance.cases import CASES
+from tests.support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
 
@@ -30,12 +34,16 @@ EDITS = {
 }
 
 
-def copy_of(folder, edits, model=MODEL, graph=KARATE, **given):
+def code_of(edits, model=MODEL, graph=KARATE, **given):
     code = model.stan_program(graph, **given).code
     for old, new in edits.items():
         assert old in code
         code = code.replace(old, new)
-    (folder / "my model.stan").write_text(code, encoding="utf-8")
+    return code
+
+
+def copy_of(folder, edits, model=MODEL, graph=KARATE, **given):
+    (folder / "my model.stan").write_text(code_of(edits, model, graph, **given), encoding="utf-8")
     return folder / "my model.stan"
 
 
@@ -171,3 +179,85 @@ def test_a_checkpoint_belongs_to_one_program(tmp_path):
     MODEL.sample(KARATE, stan_file=copy_of(tmp_path, {}), **run)
     with pytest.raises(cb.InputError, match="another network, model or settings"):
         MODEL.sample(KARATE, stan_file=copy_of(tmp_path, EDITS), **run)
+
+
+EDGE_TERM = "edge_term(log_c * (score"
+LAST_OUTPUT = "  real weight_slope ="
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        {},
+        EDITS,
+        {"  // Priors": "/* mine */", " * ": "*", ";\n": " ;\n\n"},
+        {"log_rate ~ normal(log(n), log_rate_sd);": "log_rate ~ student_t(3, log(n), 2);"},
+        {"rank_term(sum(r), n, lam);": "beta_lpdf(r | 1, lam);"},
+        {"functions {": "functions {\n real mine(real score) { return 2 * score; }"},
+        {"  // Priors": "for (i in 1:n) { real z = r[i]; target += -z; }"},
+    ],
+)
+def test_priors_and_new_variables_leave_the_likelihood(edits):
+    assert has_our_likelihood(code_of(edits))
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        {EDGE_TERM: "edge_term(log_c * (0.1 + score"},
+        {"  target += edge_term": "  score[1] += 0.5;\n  target += edge_term"},
+        {"  target += edge_term": "  score .*= score;\n  target += edge_term"},
+        {"  target += edge_term": "  if (0) target += edge_term"},
+        {"  target += edge_term": "  // target += edge_term"},
+        {"  // Priors": "  real mine = sum(r[members]);\n  target += 0.1 * mine;"},
+        {"  // Priors": "  log_weights ~ normal(lam, 1);"},
+        {"real gamma = fixed_gamma +": "real gamma = 0.5 +"},
+        {"real total = -dot_product(open": "real total = -2 * dot_product(open"},
+    ],
+)
+def test_a_change_anywhere_that_the_edges_reach_is_a_change_of_likelihood(edits):
+    assert not has_our_likelihood(code_of(edits))
+
+
+@pytest.mark.parametrize("name", sorted(set(CASES) - {"paper-layers", "toy"}))
+def test_each_models_prior_can_change_and_its_edges_cannot(name):
+    code = code_of({}, CASES[name].model, CASES[name].graph)
+    assert has_our_likelihood(code.replace("target += lam_prior(", "target += 2 * lam_prior("))
+    terms = [found.end() for found in re.finditer(r"\n +target \+= ", code)]
+    doubled = [has_our_likelihood(f"{code[:at]}2 * {code[at:]}") for at in terms]
+    assert not all(doubled)
+
+
+@pytest.mark.filterwarnings("ignore:Estimated shape", "ignore:.*edited Stan program")
+def test_loo_takes_an_edited_prior_and_of_an_edited_likelihood_only_its_own_terms(edited, tmp_path):
+    assert edited("embedded").to_arviz(predictive=False)["log_likelihood"]["edge"].shape[2] == 561
+
+    def fit_with(declaration):
+        edits = {
+            EDGE_TERM: "edge_term(log_c * (0.1 + score",
+            LAST_OUTPUT: declaration + LAST_OUTPUT,
+        }
+        return MODEL.sample(KARATE, stan_file=copy_of(tmp_path, edits), **SHORT)
+
+    for fit in (fit_with(""), total := fit_with("real log_lik = -sum(r);")):
+        with pytest.raises(cb.InputError, match=r"edited likelihood.*log_lik"):
+            fit.to_arviz()
+        assert "posterior_predictive" in fit.to_arviz(log_likelihood=False)
+    with pytest.raises(TypeError, match="to_arviz"):
+        az.loo(total.idata)
+    own = fit_with("vector[n] log_lik = -r;").to_arviz()
+    np.testing.assert_array_equal(own["log_likelihood"]["log_lik"], -own["posterior"]["r"])
+    assert list(own["log_likelihood"].data_vars) == ["log_lik"]
+
+
+def test_an_edited_fit_does_not_advise_a_sampler_that_cannot_run_it(tmp_path):
+    usual = MODEL.sample(KARATE, sampler="nuts", **SHORT)
+    copy = MODEL.sample(KARATE, stan_file=copy_of(tmp_path, {}), **SHORT)
+    assert "hmc" in usual.diagnose().advice
+    assert "longer" in copy.diagnose().advice and "hmc" not in repr(copy) + copy.diagnose().advice
+
+
+@pytest.mark.filterwarnings("ignore:.*edited Stan program")
+def test_the_edited_prior_of_a_released_fit_still_gets_loo():
+    fit = cb.load(ROOT / "tests" / "results" / "saved" / "format-3-edited.nc")
+    assert "edge" in fit.to_arviz(predictive=False, weights=False)["log_likelihood"]

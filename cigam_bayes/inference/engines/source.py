@@ -51,10 +51,11 @@ def blocks_of(code: str) -> dict[str, str]:
 def declared(code: str, blocks: Sequence[str] = _OUTPUT_BLOCKS) -> list[str]:
     """The numeric variables of these blocks: by default, those that come with each draw."""
     bodies = blocks_of(code)
-    return [name for block in blocks for name in _names_in(bodies.get(block, ""))]
+    return [name for block in blocks for name in names_in(bodies.get(block, ""))]
 
 
-def _names_in(body: str) -> Iterator[str]:
+def names_in(body: str) -> Iterator[str]:
+    """The numeric variables that these statements declare."""
     # Sizes, arguments and local blocks go first, which leaves `type<bounds> a = ..., b;`.
     count = 1
     while count:

@@ -54,7 +54,8 @@ def run_longer(fit: Posterior) -> str:
     warmup, draws = (max(2 * n, 1000) for n in (fit.settings.warmup, fit.settings.draws))
     advice = f"Run longer chains: {call('sample', warmup=warmup, draws=draws)}."
     compiled = fit.family.compiled_sampler
-    if compiled and fit.draws.sampler == "nuts" and fit.family.rank_kind == "latent":
+    is_built_in = compiled and not fit.draws.stan_code
+    if is_built_in and fit.draws.sampler == "nuts" and fit.family.rank_kind == "latent":
         advice += f" {setting(sampler=compiled)} gives the same posterior in less time."
     return advice
 

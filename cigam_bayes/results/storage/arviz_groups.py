@@ -8,13 +8,14 @@ import xarray as xr
 
 from cigam_bayes.aliases import BoolArray, FloatArray, IntArray, Seed
 from cigam_bayes.errors import InputError, check_choice, check_number, warn
+from cigam_bayes.inference.engines.likelihood_text import has_our_likelihood
 from cigam_bayes.models.common.replicates import EXCESS
 from cigam_bayes.models.common.scenario import generator_for
 from cigam_bayes.models.common.simulation import log_members
 from cigam_bayes.models.family import JointDraws
 from cigam_bayes.results.posterior import Posterior
 from cigam_bayes.results.storage.inference_data import coordinate, data_sets, on_rank_draws
-from cigam_bayes.results.storage.log_densities import log_densities_at
+from cigam_bayes.results.storage.log_densities import declares_pointwise, log_densities_at
 
 # Fewer draws would leave LOO's importance weights without a tail to fit.
 _FEWEST_FOR_LOO = 400
@@ -37,6 +38,15 @@ def to_arviz(
     if is_total := isinstance(log_likelihood, str):
         check_choice("log_likelihood, unless True or False,", log_likelihood, ["total"])
     pointwise = bool(log_likelihood) and not is_total
+    if pointwise and fit.draws.stan_code and not has_our_likelihood(fit.draws.stan_code):
+        if not declares_pointwise(fit):
+            raise InputError(
+                "This fit's Stan program has an edited likelihood, so LOO would score its draws "
+                "under another model than the one that was fitted. Declare the vector log_lik in "
+                "its generated quantities, with a term for every candidate edge, and fit again. "
+                "For the other groups alone, pass log_likelihood=False."
+            )
+        pointwise = False  # the program's own terms come with its prior
     step = _thinning(fit, len(joint), predictive, pointwise, check_number("budget", budget, 0))
     chosen = np.arange(len(joint)).reshape(fit.settings.chains, -1)[:, ::step]
 

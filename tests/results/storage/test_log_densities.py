@@ -139,3 +139,24 @@ def test_large_and_thinned_fits_give_them_on_request(monkeypatch):
         assert len(draws) == n_draws and draws.equals(groups["log_prior"]["draw"])
         found = groups["log_likelihood"]["edges"]
         np.testing.assert_allclose(found, expected.sel(draw=draws), rtol=1e-4)
+
+
+@pytest.mark.parametrize("model", [cb.CIGAM(), WEIGHTED])
+def test_loo_refuses_the_totals_and_names_the_way(model, tmp_path):
+    fit = model.sample(GRAPH, **SHORT)
+    fit.save(tmp_path / "fit.nc")
+    totals = fit.to_arviz(predictive=False, log_likelihood="total")
+    for data in (fit.idata, totals, az.from_netcdf(tmp_path / "fit.nc")):
+        with pytest.raises(TypeError, match=r"to_arviz\(\)"):
+            az.loo(data)
+    with pytest.raises(TypeError) as refusal:
+        az.compare({"a": fit.idata, "b": totals})
+    assert "to_arviz()" in f"{refusal.value} {refusal.value.__cause__}"
+
+
+def test_what_stops_loo_leaves_power_scaling_as_it_is():
+    data, of = (
+        cb.CIGAM().sample(GRAPH, **SHORT).idata,
+        {"group": "likelihood", "var_names": ["lam"]},
+    )
+    assert az.psense(data, **of).equals(az.psense(data, group_var_names=["edges"], **of))
