@@ -85,9 +85,11 @@ def rank(
     if periods:
         arguments = weighting | sampling
         return periods_command.rank_by_period(file, out, periods, arguments, scheduler, source)
-    outputs.check_outputs(out, outputs.FIT_FILES, file, source["reading"].get("nodes"))
+    files = file, source["reading"].get("nodes")
+    outputs.check_outputs(out, outputs.FIT_FILES, *files)
     graph = inputs.describe(inputs.network(file, **source), file)
-    _analyse(cb.rank, graph, weighting | grouping | sampling, scheduler, out, file.name, check)
+    arguments = weighting | grouping | sampling
+    _analyse(cb.rank, graph, arguments, scheduler, out, file.name, check, *files)
     return None
 
 
@@ -129,12 +131,11 @@ def fit(
     Writes the same files as `rank`.
     """
     cigam = inputs.model_for(model, source["reading"])
-    outputs.check_outputs(
-        out, outputs.FIT_FILES, file, source["reading"].get("nodes"), *ranking.values()
-    )
+    files = file, source["reading"].get("nodes"), *ranking.values()
+    outputs.check_outputs(out, outputs.FIT_FILES, *files)
     graph = inputs.describe(inputs.network(file, **source), file)
     given = inputs.ranks_from(graph, ranking, source)
-    _analyse(cigam.sample, graph, given | sampling, scheduler, out, file.name, check)
+    _analyse(cigam.sample, graph, given | sampling, scheduler, out, file.name, check, *files)
 
 
 def _analyse(
@@ -145,12 +146,15 @@ def _analyse(
     out: Path,
     title: str,
     check: bool,
+    *files: object,
 ) -> None:
+    """`files` are the command's inputs, which stay whatever they are called."""
+    outputs.reserve(out)
     outputs.check_room_for_fit(out, graph, arguments)
     with inputs.cluster(scheduler) as client:
         result = sample(graph, **arguments, executor=client)
         # The fit is written first, so that a check that is stopped loses nothing.
-        outputs.deliver_fit(result, out, title)
+        outputs.deliver_fit(result, out, title, *files)
         if check:
             found = result.check_core(progress=arguments.get("progress", True), executor=client)
             click.echo(f"\nThe check on held-out edges: {found}")
@@ -215,6 +219,7 @@ def batch(
 
     cigam = inputs.model_for(model, source["reading"])
     outputs.check_outputs(out, ("batch.csv",), *files, *ranking.values())
+    outputs.reserve(out)
     stopping.if_interrupted(f"The fits that finished are in {out}. Run it again to go on.")
     with inputs.cluster(scheduler) as client:
         table = run_batch(cigam, by_name(files), out, prepare, **sampling, executor=client)

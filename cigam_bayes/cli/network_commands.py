@@ -12,6 +12,7 @@ import click
 import cigam_bayes as cb
 from cigam_bayes.cli import inputs, options, outputs
 from cigam_bayes.cli.options import NUMBERS, PATH, Options, option
+from cigam_bayes.errors import warn
 
 
 @click.command()
@@ -95,6 +96,8 @@ def simulate(out: Path, parameters: Options, model: Options, fit: Path | None) -
 
     For example: cigam simulate --n 100 --c 1.5 --lam 2.5 --out simulated
     """
+    import pandas as pd
+
     from cigam_bayes.inference.draws import settle_seed
 
     names = ("edges.txt", "ranks.csv")
@@ -108,6 +111,10 @@ def simulate(out: Path, parameters: Options, model: Options, fit: Path | None) -
         raise cb.InputError("--fit supplies the model and its parameters. Add only --n or --seed.")
     else:
         graph, ranks = cb.load(fit).simulate(parameters.get("n"), seed=seed)
-    writers = (partial(cb.write, graph), outputs.table(ranks.to_frame()))
+    by_node = pd.concat(ranks, axis=1) if isinstance(ranks, list) else pd.DataFrame(ranks)
+    listed = graph.drop_low_degree(1) if graph.two_mode else graph  # all that pairs can hold
+    if (n_alone := graph.n_nodes - listed.n_nodes) > 0:
+        warn(f"Nodes in no edge are only in {names[1]}: {n_alone:,}.")
+    writers = (partial(cb.write, listed), outputs.table(by_node))
     outputs.write_together(out, dict(zip(names, writers, strict=True)))
     inputs.describe(graph, f"Simulated with --seed {seed}", err=False)

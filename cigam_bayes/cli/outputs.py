@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import os
 import re
+import shutil
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from cigam_bayes.cli import stopping
+from cigam_bayes.cli import earlier_results, stopping
+from cigam_bayes.cli.earlier_results import Writer
 from cigam_bayes.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,8 +23,6 @@ if TYPE_CHECKING:
     from cigam_bayes.cli.options import Options
     from cigam_bayes.network.hypergraph import Hypergraph
     from cigam_bayes.results.fit import Fit
-
-Writer = Callable[[Path], object]
 
 _PICTURES = ("network.png", "ranking.png", "degree_structure.png")
 FIT_FILES = ("fit.nc", "ranking.csv", "summary.csv", *_PICTURES, "report.html")
@@ -38,12 +39,19 @@ def check_outputs(folder: Path, names: tuple[str, ...], *inputs: object) -> None
     from cigam_bayes.io.replacing import check_writable
 
     check_writable(folder)
-    sources = [Path(str(source)) for source in inputs if source and Path(str(source)).exists()]
+    sources = _files_among(inputs)
     for target in (folder / name for name in names):
         if target.is_dir():
             raise InputError(f"Cannot write {target}: it is a folder. Choose another --out.")
         if target.exists() and any(map(target.samefile, sources)):
             raise InputError(f"{target} is an input, and would be overwritten. Change --out.")
+
+
+def reserve(folder: Path) -> None:
+    """Keep other runs out of the folder until this command ends."""
+    from cigam_bayes.io.folders import reserving
+
+    click.get_current_context().with_resource(reserving(folder))
 
 
 def check_room_for_fit(folder: Path, graph: Hypergraph, sampling: Options) -> None:
@@ -70,6 +78,14 @@ def write_together(folder: Path, writers: Mapping[str, Writer]) -> None:
     click.echo(f"Wrote {', '.join(writers)} to {folder}", err=True)
 
 
+def write_results(folder: Path, writers: Mapping[str, Writer], *others: object) -> None:
+    """Write a report and its files in place of an earlier run's. `others` are also this run's."""
+    recorded = earlier_results.recorded_in(folder.expanduser())
+    write_together(folder, earlier_results.recording(writers))
+    own = [*(folder / name for name in writers), *_files_among(others)]
+    earlier_results.clear(folder.expanduser(), recorded, own)
+
+
 def table(frame: pd.DataFrame) -> Writer:
     from cigam_bayes.io.writing import write_table
 
@@ -93,15 +109,18 @@ def picture(plot: Callable[[Any], object], size: tuple[float, float] = (6, 4.4))
     return write
 
 
-def deliver_fit(fit: Fit, folder: Path, title: str) -> None:
-    """Write a fit's files, then print its summary and the top of its ranking."""
-    from cigam_bayes.results.plots.network_plot import SIZE as NETWORK_SIZE
-    from cigam_bayes.results.storage.rescue import rescue
+def deliver_fit(fit: Fit, folder: Path, title: str, *inputs: object) -> None:
+    """Write a fit's files, then print its summary and the top of its ranking.
 
+    The draws may have taken an hour, and all else can be made from them. So they are saved first.
+    """
+    from cigam_bayes.results.plots.network_plot import SIZE as NETWORK_SIZE
+
+    saved = _save_draws(fit, folder)
     try:
         ranking = fit.ranking()
         writers = (
-            fit.save,
+            partial(_link_or_copy, saved),
             table(ranking),
             table(fit.summary()),
             picture(fit.plot_network, NETWORK_SIZE),
@@ -109,14 +128,43 @@ def deliver_fit(fit: Fit, folder: Path, title: str) -> None:
             picture(fit.plot_degree_structure),
             partial(fit.report, title=title),
         )
-        write_together(folder, dict(zip(FIT_FILES, writers, strict=True)))
+        write_results(folder, dict(zip(FIT_FILES, writers, strict=True)), *inputs)
     except BaseException as error:
-        # The draws may have taken an hour, and everything else can be made from them.
         if not stopping.has_written():
-            beside = folder if isinstance(error, Exception) else None
-            error.add_note(rescue(fit.save, f"fit-{fit.seed}", beside))
+            error.add_note(f"The draws are in {saved}.")
         raise
+    finally:
+        if stopping.has_written() and saved.name != FIT_FILES[0]:
+            saved.unlink()
     click.echo(f"{fit}\n\n{top_of(ranking)}")
+
+
+def _save_draws(fit: Fit, folder: Path) -> Path:
+    """As fit.nc; but beside an earlier run's results, under a spare name until they go."""
+    from cigam_bayes.io.replacing import replace_together
+    from cigam_bayes.results.storage.rescue import rescue, spare_path
+
+    name, path = f"fit-{fit.seed}", folder.expanduser() / FIT_FILES[0]
+    if any(os.path.lexists(path.with_name(other)) for other in FIT_FILES):
+        path = spare_path(path.parent, name)
+    try:
+        replace_together({path: fit.save})
+    except BaseException as error:
+        error.add_note(rescue(fit.save, name))
+        raise
+    return path
+
+
+def _link_or_copy(source: Path, target: Path) -> None:
+    target.unlink()
+    try:
+        os.link(source, target)
+    except OSError:  # not every file system has links
+        shutil.copyfile(source, target)
+
+
+def _files_among(inputs: Iterable[object]) -> list[Path]:
+    return [Path(str(source)) for source in inputs if source and Path(str(source)).exists()]
 
 
 def top_of(ranking: pd.DataFrame) -> str:

@@ -43,6 +43,7 @@ def rank_by_period(
         raise cb.InputError(f"--{next(iter(periods))} does nothing without --by.")
     given = file, source["reading"].get("nodes")
     outputs.check_outputs(out, ("report.html", "periods.csv", "ranking.csv"), *given)
+    outputs.reserve(out)
     gathering = {key: value for key, value in periods.items() if key != "by"}
     networks = inputs.periods(file, periods["by"], **source, **gathering)
     first, *_ = networks
@@ -55,29 +56,34 @@ def rank_by_period(
     report = partial(history.report, title=f"{file.name}, by {periods['by']}")
     writers = _writers(history) | {"report.html": report}
     outputs.check_outputs(out, tuple(writers), *given)
-    outputs.write_together(out, writers)
+    fits = [Path(saved) for saved in history.status["file"] if saved]
+    outputs.write_results(out, writers, *fits, *given)
     click.echo(str(history))
     return int((history.status["status"] == "failed").any())
 
 
 def _writers(history: History) -> dict[str, outputs.Writer]:
     """Where there are several views, each has its own files, which end in its name."""
+    from cigam_bayes.io.folders import file_name
     from cigam_bayes.results.periods import plots
-    from cigam_bayes.workflows.batch import file_stem
 
     parts: dict[str, HistoryView] = {"": history}
     if len(history.views) > 1:
-        parts |= {f"-{file_stem(name)}": view for name, view in history.views.items()}
+        parts |= {f"-{name}": view for name, view in history.views.items()}
     writers = {"periods.csv": outputs.table(history.status)}
     for end, part in parts.items():
-        writers[f"ranking{end}.csv"] = outputs.table(part.table())
-        writers[f"moves{end}.csv"] = outputs.table(part.moves())
-        writers[f"core_size{end}.csv"] = outputs.table(part.core_sizes())
+        writers[file_name(f"ranking{end}", ".csv")] = outputs.table(part.table())
+        writers[file_name(f"moves{end}", ".csv")] = outputs.table(part.moves())
+        writers[file_name(f"core_size{end}", ".csv")] = outputs.table(part.core_sizes())
         if len(part._panels) == 1:
             grid = plots.membership_size(part._panel)
-            writers[f"positions{end}.png"] = outputs.picture(
+            writers[file_name(f"positions{end}", ".png")] = outputs.picture(
                 part.plot_positions, plots.POSITIONS_SIZE
             )
-            writers[f"membership{end}.png"] = outputs.picture(part.plot_membership, grid)
-            writers[f"core_size{end}.png"] = outputs.picture(part.plot_core_size, plots.CORE_SIZE)
+            writers[file_name(f"membership{end}", ".png")] = outputs.picture(
+                part.plot_membership, grid
+            )
+            writers[file_name(f"core_size{end}", ".png")] = outputs.picture(
+                part.plot_core_size, plots.CORE_SIZE
+            )
     return writers

@@ -2,12 +2,13 @@
 
 import os
 import warnings
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -17,10 +18,11 @@ from cigam_bayes.fitting import family_for
 from cigam_bayes.inference.draws import Draws, Settings, settle_seed
 from cigam_bayes.inference.engines.fallback import ENGINES
 from cigam_bayes.inference.parallel import task_outcomes
+from cigam_bayes.io.folders import file_name, reserving
 from cigam_bayes.io.interrupts import holding_interrupts
 from cigam_bayes.io.rank_files import align_ranks
 from cigam_bayes.io.reading import read
-from cigam_bayes.io.replacing import check_room, check_writable, make_folder, replace_together
+from cigam_bayes.io.replacing import check_room, replace_together
 from cigam_bayes.keywords import check_keywords
 from cigam_bayes.models.common.priors import warn_of_unused
 from cigam_bayes.models.family import Family, Model
@@ -72,7 +74,7 @@ def network_from(source: Any) -> Hypergraph:
 
 
 def by_name(networks: Any) -> dict[Hashable, Any]:
-    """The networks under names that make distinct files. A file is named by its stem."""
+    """The networks under distinct names. A file is named by its stem."""
     if isinstance(networks, Mapping):
         pairs = list(networks.items())
     else:
@@ -83,12 +85,14 @@ def by_name(networks: Any) -> dict[Hashable, Any]:
         pairs = [(Path(Path(path).name.removesuffix(".gz")).stem, path) for path in paths]
     if not pairs:
         raise InputError("There is no network to fit. Check the list or the pattern.")
-    # Some file systems ignore case.
-    clash = pd.Index([file_stem(name).casefold() for name, _ in pairs]).duplicated(keep=False)
-    if clash.any():
-        names = name_some(name for (name, _), clashes in zip(pairs, clash, strict=True) if clashes)
-        raise InputError(f"The networks {names} would be saved to one file. Name them apart.")
+    _check_apart([name for name, _ in pairs], key=lambda name: name)
     return dict(pairs)
+
+
+def _check_apart(names: list[Hashable], key: Callable[[Hashable], Hashable]) -> None:
+    counts = Counter(map(key, names))
+    if clashing := name_some(name for name in names if counts[key(name)] > 1):
+        raise InputError(f"The networks {clashing} would be saved to one file. Name them apart.")
 
 
 def run_batch(
@@ -120,9 +124,8 @@ def run_batch(
     settings = Settings(settle_seed(seed), **lengths)
     paths: dict[Hashable, Path] = {}
     if out is not None:
-        check_writable(out)
-        make_folder(Path(out).expanduser())
-        paths = {name: Path(out).expanduser() / f"{file_stem(name)}.nc" for name in sources}
+        paths = {name: Path(out).expanduser() / file_name(name, ".nc") for name in sources}
+        _check_apart(list(paths), key=lambda name: paths[name].name.casefold())  # as some disks do
 
     def is_finished(fit: Posterior, job: Family) -> bool:
         wanted = replace(settings, seed=fit.settings.seed) if seed is None else settings
@@ -139,9 +142,9 @@ def run_batch(
         if out is not None:
             check_room(out, least_size(job.graph, settings, known_ranks=job.ranks is not None))
 
-    def record(name: Hashable, status: str, posterior: Posterior) -> None:
+    def record(name: Hashable, status: str, posterior: Posterior, is_saved: bool = False) -> None:
         fit = Fit(posterior)
-        if status == "fitted" and name in paths:
+        if name in paths and not is_saved:
             _save(fit, paths[name])
         rows[name] = _row(status, fit, paths.get(name, ""))
         if keep is not None:
@@ -149,36 +152,41 @@ def run_batch(
 
     rows: dict[Hashable, dict[str, Any]] = {}
     jobs: dict[Hashable, Family] = {}
-    for name, source in sources.items():
-        try:
-            job = family_for(model, *prepare(name, source))
-            # A file that does not load may be anything, so it is reported and left alone.
-            is_there = name in paths and paths[name].exists()
-            if is_there and is_finished(earlier := load_posterior(paths[name]), job):
-                record(name, "skipped", earlier)
-            else:
-                check_room_for(job)
-                if remark:
-                    _remark(name, job)
-                jobs[name] = job
-        except Exception as error:
-            rows[name] = _failure(error)
+    with nullcontext() if out is None else reserving(out):
+        for name, source in sources.items():
+            try:
+                job = family_for(model, *prepare(name, source))
+                # A file that does not load may be anything, so it is reported and left alone.
+                is_there = name in paths and paths[name].exists()
+                if is_there and is_finished(earlier := load_posterior(paths[name]), job):
+                    updated = _on_present_network(earlier, job.graph)
+                    record(name, "skipped", updated, is_saved=updated is earlier)
+                else:
+                    check_room_for(job)
+                    if remark:
+                        _remark(name, job)
+                    jobs[name] = job
+            except Exception as error:
+                rows[name] = _failure(error)
 
-    if jobs:
-        warn_of_unused(model.priors, next(iter(jobs.values())).shapes())
-    # Stan answers a small weighted network sooner only by sparing a compilation, which many share.
-    if sampler == "auto" and model.weighted and len(sources) >= _MANY:
-        sampler = next((job.compiled_sampler for job in jobs.values()), "") or sampler
-    task, names = partial(_sample, settings, sampler, engine), list(jobs)
-    label = "Networks" if progress and jobs else None
-    for index, draws in task_outcomes(task, list(jobs.values()), executor=executor, label=label):
-        name, job = names[index], jobs[names[index]]
-        try:
-            if executor is None:  # the sampling is still ahead, and earlier fits took room
-                check_room_for(job)
-            record(name, "fitted", Posterior(job, settings, draws()))
-        except Exception as error:
-            rows[name] = _failure(error)
+        if jobs:
+            warn_of_unused(model.priors, next(iter(jobs.values())).shapes())
+        # Stan answers a small weighted network sooner only by sparing a compilation, and
+        # many networks share that.
+        if sampler == "auto" and model.weighted and len(sources) >= _MANY:
+            sampler = next((job.compiled_sampler for job in jobs.values()), "") or sampler
+        task, names = partial(_sample, settings, sampler, engine), list(jobs)
+        label = "Networks" if progress and jobs else None
+        for index, draws in task_outcomes(
+            task, list(jobs.values()), executor=executor, label=label
+        ):
+            name, job = names[index], jobs[names[index]]
+            try:
+                if executor is None:  # the sampling is still ahead, and earlier fits took room
+                    check_room_for(job)
+                record(name, "fitted", Posterior(job, settings, draws()))
+            except Exception as error:
+                rows[name] = _failure(error)
 
     index = pd.Index(list(sources), name="network", tupleize_cols=False)
     table = pd.DataFrame([rows[name] for name in sources], index, list(_COLUMNS)).astype(_COLUMNS)
@@ -191,9 +199,37 @@ def run_batch(
     return table
 
 
-def file_stem(name: Hashable) -> str:
-    """A name as any file system can hold it."""
-    return "".join(c if c.isalnum() else quote(c, safe=" (),") for c in str(name))
+def _on_present_network(fit: Posterior, graph: Hypergraph) -> Posterior:
+    """The fit, with what its model did not read as it is now: weights, attributes, sides' names.
+
+    Its nodes and edges keep their order. If none of that has changed, it is the fit itself.
+    """
+    earlier, weight_of = fit.graph, _weight_by_edge(graph)
+    weights = np.array([weight_of[edge] for edge in _weight_by_edge(earlier)])
+    place_of = {node: place for place, node in enumerate(_nodes_by_side(graph))}
+    rows = graph.node_attributes.iloc[[place_of[node] for node in _nodes_by_side(earlier)]]
+    if (
+        np.array_equal(weights, earlier.weights, equal_nan=True)
+        and graph._kind == earlier._kind
+        and rows.to_csv(index=False) == earlier.node_attributes.to_csv(index=False)
+    ):
+        return fit
+    present = Hypergraph._from_clean(
+        earlier.members,
+        earlier.edge_sizes,
+        earlier.nodes,
+        graph.cleaning,
+        graph.notes,
+        attributes=rows if rows.size else None,
+        weights=weights,
+        weighting=graph._weighting,
+        kind=graph._kind,
+    )
+    return replace(fit, family=replace(fit.family, graph=present))
+
+
+def _nodes_by_side(graph: Hypergraph) -> list[tuple[bool, Hashable]]:
+    return [(place < graph._kind.n_first, node) for place, node in enumerate(graph.nodes)]
 
 
 def _same_ranks(fit: Posterior, job: Family) -> bool:

@@ -11,7 +11,7 @@ import pytest
 import cigam_bayes as cb
 from cigam_bayes.cli.outputs import FIT_FILES
 from tests.faults import contents
-from tests.support import data_path
+from tests.support import ROOT, data_path
 
 pytestmark = pytest.mark.filterwarnings(r"ignore:.*\.nc.*Do not trust")
 
@@ -248,3 +248,19 @@ def test_fit_on_the_public_data(cigam, tmp_path, name):
     assert sorted(contents(tmp_path / "o")) == sorted(FIT_FILES)
     assert "Do not trust" not in err
     assert cb.load("o/fit.nc").sampler == "nuts" or name == "email-Enron"
+
+
+@pytest.mark.parametrize("more", ["", "--n 30"])
+@pytest.mark.parametrize(
+    ("name", "reading"),
+    [("grouped", {}), ("directed", {"directed": True}), ("two-mode", {"two_mode": True})],
+)
+def test_any_saved_fit_is_simulated(cigam, name, reading, more):
+    saved = ROOT / "tests" / "results" / "saved" / f"format-3-{name}.nc"
+    code, _, said = cigam(f"simulate --seed 1 --out o {more} --fit", saved)
+    assert code == 0, said
+    fit = cb.load(saved)
+    graph, _ = fit.simulate(30 if more else None, seed=1)
+    back, ranks = cb.read("o/edges.txt", **reading), pd.read_csv("o/ranks.csv", index_col=0)
+    assert back.drop_low_degree(1) == graph.drop_low_degree(1)
+    assert list(ranks) == list(map(str, fit.views)) and ranks.count().sum() >= graph.n_nodes

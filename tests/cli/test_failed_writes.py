@@ -48,7 +48,8 @@ def inject(monkeypatch):
 
     def arrange(name, fault):
         def spoilt(path, write):
-            if path.name == name:
+            # Beside earlier results, fit.nc is first written under a spare name.
+            if re.sub(r"^o/rescued-fit-\d+", "o/fit", path.as_posix()) == f"o/{name}":
                 return lambda aside: fault(lambda: write(aside))
             return (
                 write if path.suffix in (".nc", ".csv") else lambda aside: aside.write_text("new")
@@ -91,7 +92,8 @@ def test_a_full_disk_at_each_file(cigam, fit, earlier, inject, tmp_path, command
     code, _, err = cigam(f"{command} edges.csv --out o")
 
     [message] = [line for line in err.splitlines() if line.startswith("Error: ")]
-    assert message.startswith(f"Error: Cannot write {Path('o', name)}: File too large.")
+    written = Path("o", f"rescued-fit-{fit.seed}.nc" if name == "fit.nc" else name)
+    assert message.startswith(f"Error: Cannot write {written}: File too large.")
     assert code == 2 and "Wrote" not in err
     assert take_rescued(message) == fit
     assert contents(tmp_path / "o") == earlier

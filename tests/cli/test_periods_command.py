@@ -51,3 +51,12 @@ def test_each_side_gets_its_own_files_and_an_emptied_period_costs_only_itself(ci
     code, out, _ = cigam(f"rank visits.csv --two-mode --by year --k-core 2 --out o {SHORT}")
     assert code == 1 and "2021: " in out
     assert all(Path("o", name).exists() for name in ("positions-plant.png", "moves-bee.csv"))
+
+
+def test_the_order_of_periods_is_shown_and_can_be_given(cigam):
+    rows = [f"{a},{b},{wave}" for wave in ("post", "pre") for a, b in ("ab", "ac", "bc", "ad")]
+    Path("waves.csv").write_text("\n".join(["from,to,wave", *rows]))
+    _, out, said = cigam(f"rank waves.csv --by wave --out o {SHORT}")
+    assert "post to pre" in out and "'post', 'pre'. If it is wrong, list them in --order" in said
+    _, out, said = cigam(f"rank waves.csv --by wave --order pre,post --out o {SHORT}")
+    assert "pre to post" in out and "--order" not in said

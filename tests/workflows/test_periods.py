@@ -120,3 +120,60 @@ def test_a_new_weight_in_one_direction_is_fitted_again(tmp_path):
         return cb.rank_periods({1: graph}, out=tmp_path, **SHORT).status.loc[1, "status"]
 
     assert [run([1, 2, 3]), run([1, 2, 3]), run([5, 2, 3])] == ["fitted", "skipped", "fitted"]
+
+
+def web(names=("plant", "insect"), swapped=False, label="{side}{i}".format):
+    pairs = with_role_cores(range(8), range(5, 13), np.random.default_rng(0), two_mode=True).edges
+    pairs = [(label(side="p", i=i), label(side="i", i=j)) for i, j in pairs]
+    return cb.Hypergraph([pair[:: -1 if swapped else 1] for pair in pairs], two_mode=names)
+
+
+@pytest.mark.filterwarnings("error::cigam_bayes.InputWarning")
+@pytest.mark.parametrize("label", ["{side}{i}".format, "{i}".format], ids=["distinct", "shared"])
+def test_sides_are_matched_by_name(label):
+    networks = {1: web(label=label), 2: web(("insect", "plant"), swapped=True, label=label)}
+    history = cb.rank_periods(networks, 1, **SHORT | {"warmup": 200, "draws": 200})
+    assert history.core_sizes()["clear"].all() and history.moves().empty
+    for name, view in history.views.items():
+        later = view.table().xs(2, level="period")["degree"].to_dict()
+        assert later == history.fits[1].views[name].ranking()["degree"].to_dict()
+
+
+@pytest.mark.parametrize("names", [("plant", "insect"), ("bee", "flower")])
+def test_labels_match_the_sides_where_names_do_not_and_that_is_said(names):
+    with pytest.warns(cb.InputWarning, match="names of the sides in 2 do not match"):
+        history = cb.rank_periods({1: web(), 2: web(names, swapped=True)}, 1, **SHORT)
+    assert {node[0] for node, _ in history.views["plant"].table().index} == {"p"}
+
+
+def test_a_resumed_fit_has_the_present_weights_although_it_reads_none(tmp_path):
+    def run(edges, weights):
+        graph = cb.Hypergraph(edges, weights=weights)
+        return cb.rank_periods({1: graph}, weighted=False, out=tmp_path, **SHORT)
+
+    first, again = run(STAR, [4, 3, 2, 1]), run(STAR[::-1], [10, 20, 30, 50])
+    assert again.status.loc[1, "status"] == "skipped"
+    for fit in (again.fits[1], cb.load(tmp_path / "1.nc")):
+        assert fit.ranking()["strength"].to_dict() == {0: 100, 1: 60, 2: 40, 3: 20}
+        assert fit.ranking()["rank_mean"].equals(first.fits[1].ranking()["rank_mean"])
+
+
+def test_a_resumed_fit_has_the_present_names_of_its_sides_and_attributes(tmp_path):
+    for names, size in [(("a", "b"), 1), (("plant", "insect"), 2)]:
+        network = web(names).to_networkx()
+        network.nodes["p0"]["size"] = size
+        graph = cb.Hypergraph(network, two_mode=True)
+        history = cb.rank_periods({1: graph}, out=tmp_path, **SHORT)
+        assert tuple(history.views) == names
+        assert cb.load(tmp_path / "1.nc").graph.node_attributes["size"]["p0"] == size
+    assert history.status.loc[1, "status"] == "skipped"
+
+
+def test_names_matter_only_where_they_become_files(tmp_path):
+    assert list(cb.rank_periods({"Q1": STAR, "q1": PATH}, **SHORT).fits) == ["Q1", "q1"]
+    with pytest.raises(cb.InputError, match="one file"):
+        cb.rank_periods({"Q1": STAR, "q1": PATH}, out=tmp_path, **SHORT)
+    networks = {"CON": STAR, "x" * 300: PATH}
+    for status in ("fitted", "skipped"):
+        table = cb.rank_periods(networks, out=tmp_path, **SHORT).status
+        assert table["status"].tolist() == [status] * 2 and not (tmp_path / "CON.nc").exists()

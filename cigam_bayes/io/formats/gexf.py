@@ -12,13 +12,14 @@ from cigam_bayes.io.objects.graphs import UNDIRECTED
 from cigam_bayes.io.request import Request
 
 SIGNATURE = r"(?s)(<[?!].*)?<gexf[\s>]"
+_NAMESPACE = re.compile(r"https?://(www\.)?(gexf\.net|gephi\.org/gexf)/1\.\d(draft)?")
 _TIME = r"""\s(?:start|end|startopen|endopen|timestamps?|intervals)\s*=\s*["']"""
 _TIMED = re.compile(rf"<(?:node|edge|spell|slice|attvalue)\b[^<>]*?{_TIME}")
 
 
 def read(text: str, request: Request) -> Listing:
     # The versions differ in nothing that matters here, and NetworkX knows only some namespaces.
-    text = re.sub(r"https?://(www\.)?gexf\.net/1\.\d(draft)?", "http://www.gexf.net/1.2draft", text)
+    text = _NAMESPACE.sub("http://www.gexf.net/1.2draft", text)
     if not re.search(r"<gexf[^>]*xmlns\s*=", text):
         text = text.replace("<gexf", '<gexf xmlns="http://www.gexf.net/1.2draft"', 1)
     if _TIMED.search(text):

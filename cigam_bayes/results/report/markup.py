@@ -15,8 +15,8 @@ def text(value: object) -> str:
 
 
 def prose(value: object) -> str:
-    """As `text`, with a command in backticks set as code."""
-    return re.sub(r"`(cigam [^`]*)`", r"<code>\1</code>", text(value))
+    """As `text`, with a command or a flag in backticks set as code."""
+    return re.sub(r"`((?:--|[a-z]+ )[^`]*)`", r"<code>\1</code>", text(value))
 
 
 def script_data(value: object) -> str:

@@ -164,6 +164,7 @@ def test_in_a_browser_numbers_keep_apart_and_rows_stay_whole(visit, cored, width
 def test_a_command_is_set_as_code_and_a_label_is_not():
     html = markup.facts({"Advice": "Run `cigam rank <FILE>` on `node`."})
     assert "Run <code>cigam rank &lt;FILE&gt;</code> on `node`." in html
+    assert markup.prose("with `--check`") == "with <code>--check</code>"
 
 
 def test_a_picture_that_fails_costs_only_itself(fit, tmp_path, monkeypatch):
