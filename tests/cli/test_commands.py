@@ -11,7 +11,7 @@ import pytest
 import cigam_bayes as cb
 from cigam_bayes.cli.outputs import FIT_FILES
 from tests.faults import contents
-from tests.support import ROOT, data_path
+from tests.support import data_path
 
 pytestmark = pytest.mark.filterwarnings(r"ignore:.*\.nc.*Do not trust")
 
@@ -250,17 +250,16 @@ def test_fit_on_the_public_data(cigam, tmp_path, name):
     assert cb.load("o/fit.nc").sampler == "nuts" or name == "email-Enron"
 
 
-@pytest.mark.parametrize("more", ["", "--n 30"])
-@pytest.mark.parametrize(
-    ("name", "reading"),
-    [("grouped", {}), ("directed", {"directed": True}), ("two-mode", {"two_mode": True})],
-)
-def test_any_saved_fit_is_simulated(cigam, name, reading, more):
-    saved = ROOT / "tests" / "results" / "saved" / f"format-3-{name}.nc"
-    code, _, said = cigam(f"simulate --seed 1 --out o {more} --fit", saved)
-    assert code == 0, said
-    fit = cb.load(saved)
-    graph, _ = fit.simulate(30 if more else None, seed=1)
-    back, ranks = cb.read("o/edges.txt", **reading), pd.read_csv("o/ranks.csv", index_col=0)
-    assert back.drop_low_degree(1) == graph.drop_low_degree(1)
-    assert list(ranks) == list(map(str, fit.views)) and ranks.count().sum() >= graph.n_nodes
+@pytest.mark.filterwarnings("ignore::cigam_bayes.DiagnosticWarning")
+@pytest.mark.parametrize("kind", [{}, {"directed": True}, {"two_mode": True}], ids=str)
+def test_a_fit_with_groups_or_roles_is_simulated(cigam, kind):
+    short = {"chains": 1, "warmup": 50, "draws": 10, "sampler": "hmc", "progress": False}
+    fit = cb.rank(cb.read("edges.csv", **kind), 1, groups=None if kind else 2, **short)
+    fit.save("fit.nc")
+    for n, flag in [(None, ""), (60, "--n 60")]:
+        code, _, said = cigam(f"simulate --fit fit.nc --seed 1 --out o {flag}")
+        graph, _ = fit.simulate(n, seed=1)
+        back, ranks = cb.read("o/edges.txt", **kind), pd.read_csv("o/ranks.csv", index_col=0)
+        assert code == 0 and back.drop_low_degree(1) == graph.drop_low_degree(1)
+        assert ranks.count().tolist() == [*map(len, graph.sides.values() or [graph.nodes] * 2)]
+        assert ("only in ranks.csv" in said) == (back.n_nodes < graph.n_nodes)
