@@ -91,7 +91,9 @@ def _as_given(texts: list[str]) -> tuple[dict[str, Hashable], list[Reading]]:
     is_cut = dates and any(str(x) != text for text, x in fractions.items())
     if is_numeric and not (is_merged or is_cut):
         names = {text: x if text in fractions else int(x) for text, x in numbers.items()}
-        return dict(names), [numbers, *dates]
+        may_end_in_year = all(re.fullmatch(r"\d{1,4}(19|20)\d\d", text) for text in texts)
+        is_unsure = may_end_in_year and not all(text.startswith(("19", "20")) for text in texts)
+        return dict(names), [] if is_unsure else [numbers, *dates]  # 012021 may follow 112020
     readings = dates or [one for form in _NUMBER_FORMS for one in _as_numbered(texts, form)]
     return {text: text.removesuffix(" 00:00:00") for text in texts}, readings
 

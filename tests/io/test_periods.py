@@ -174,6 +174,7 @@ SORTED = [
     ("1/5/2020 9:30 AM", "1/5/2020 10:30 AM", "1/13/2020 1:00 PM"),
     (202001011230, 202001020900, 202101010000),
     (2020.25, 2020.5, 2021),
+    (201912, 202001, 202002),
 ]
 
 
@@ -188,13 +189,14 @@ UNSURE = [
     ("12/25/19", "01/01/20", "01/08/20"),
     ("Q3 19", "Q4 19", "Q1 20"),
     ("98/99", "99/00", "00/01"),
+    (112020, 122020, 12021),
     ("01/02/2020", "01/03/2020", "02/01/2020"),
     ("dose 0.25", "dose 0.5", "dose 0.75"),
     ("pre", "post", "follow-up"),
 ]
 
 
-@pytest.mark.parametrize("order", UNSURE, ids=lambda order: order[1])
+@pytest.mark.parametrize("order", UNSURE, ids=lambda order: str(order[1]))
 def test_anything_else_comes_as_it_appears_with_a_warning_or_as_ordered(order):
     for listed in permutations(order):
         with pytest.warns(cb.InputWarning, match=re.escape(str(list(listed))[1:-1]) + ".*order="):
