@@ -14,6 +14,7 @@ from cigam_bayes.models.grouped.search import GroupSearch
 from cigam_bayes.network import louvain as module
 from cigam_bayes.network.louvain import louvain, modularity
 from cigam_bayes.results.partition.cohesion import cohesion
+from tests.results.fits import made_up_fit
 from tests.support import ROOT
 
 # NetworkX before 3.7 moves two of these nodes to and fro for ever.
@@ -59,7 +60,7 @@ def small_graphs(count, seed):
         yield cb.Hypergraph([candidates[i] for i in chosen], weights=weights)
 
 
-@pytest.mark.parametrize("count", [60, pytest.param(5000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [40, pytest.param(5000, marks=pytest.mark.slow)])
 def test_small_random_graphs_end_without_reaching_the_bound(count, monkeypatch):
     monkeypatch.setattr(module, "_MOST_SWEEPS", 10**9)  # it is not the bound that ends them
     for number, graph in enumerate([cb.Hypergraph(TIED), *small_graphs(count, seed=0)]):
@@ -72,6 +73,8 @@ def test_small_random_graphs_end_without_reaching_the_bound(count, monkeypatch):
         whole = cb.Hypergraph([*graph.edges, *leaves], graph.nodes, weights)
         judged = cohesion(whole, np.arange(graph.n_nodes), whole.weights if weighted else None)
         assert judged.inner_edges == graph.n_edges
+        split = made_up_fit(whole, chains=1, draws=4).split()
+        assert len(split.core) + len(split.periphery) == whole.n_nodes
 
 
 def test_the_fits_that_hung_end(tmp_path):

@@ -12,7 +12,8 @@ from cigam_bayes.models.paper.order.run import sample_order
 from cigam_bayes.models.paper.tables import build_tables
 from tests.calibration import assert_calibrated, draw_truth_and_network, place_among
 
-N_NODES, REPLICATES, DRAWS, THINNING = 14, 400, 100, 5
+N_NODES, DRAWS, THINNING = 14, 100, 5
+REPLICATES = {1: 1200, 2: 400}  # by the number of layers: one is the cheaper to fit
 
 
 def quantities(graph, design, r, log_c, zeta, lam):
@@ -52,4 +53,4 @@ def test_the_truth_falls_uniformly_among_the_draws(breakpoints, zeta, monkeypatc
     # A heavier tail on c than the default, so that many networks have a core to find.
     model = cb.CIGAM(breakpoints, sizes=[2, 3], priors=cb.Priors(c=cb.Pareto(1, 0.7)))
     design, rng = settle(model, N_NODES, zeta, ()), np.random.default_rng(0)
-    assert_calibrated([replicate(design, rng) for _ in range(REPLICATES)])
+    assert_calibrated([replicate(design, rng) for _ in range(REPLICATES[len(breakpoints)])])
