@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
@@ -114,13 +113,14 @@ def deliver_fit(fit: Fit, folder: Path, title: str, *inputs: object) -> None:
 
     The draws may have taken an hour, and all else can be made from them. So they are saved first.
     """
+    from cigam_bayes.io.replacing import link_or_copy
     from cigam_bayes.results.plots.network_plot import SIZE as NETWORK_SIZE
 
     saved = _save_draws(fit, folder)
     try:
         ranking = fit.ranking()
         writers = (
-            partial(_link_or_copy, saved),
+            partial(link_or_copy, saved),
             table(ranking),
             table(fit.summary()),
             picture(fit.plot_network, NETWORK_SIZE),
@@ -153,14 +153,6 @@ def _save_draws(fit: Fit, folder: Path) -> Path:
         error.add_note(rescue(fit.save, name))
         raise
     return path
-
-
-def _link_or_copy(source: Path, target: Path) -> None:
-    target.unlink()
-    try:
-        os.link(source, target)
-    except OSError:  # not every file system has links
-        shutil.copyfile(source, target)
 
 
 def _files_among(inputs: Iterable[object]) -> list[Path]:

@@ -43,6 +43,15 @@ def replace_together(
             then()
 
 
+def link_or_copy(source: Path, target: Path) -> None:
+    """Give a file a second name, in place of any file that has it."""
+    target.unlink(missing_ok=True)
+    try:
+        os.link(source, target)
+    except OSError:  # not every file system has links
+        shutil.copy2(source, target)
+
+
 def check_writable(folder: PathLike) -> None:
     """Refuse a folder that cannot be made or written to. Nothing is left behind."""
     path, nearest = _with_nearest(folder)
@@ -136,10 +145,7 @@ def _move_in(written: Mapping[Path, Path]) -> None:
             with _blaming(path):
                 if existed := target.exists():
                     spares.callback(spare.unlink, missing_ok=True)
-                    try:
-                        os.link(target, spare)
-                    except OSError:  # not every file system has links
-                        shutil.copy2(target, spare)
+                    link_or_copy(target, spare)
                 os.replace(temporary, target)
             if existed:
                 undo.callback(os.replace, spare, target)
